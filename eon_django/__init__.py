@@ -1,0 +1,1 @@
+"""EON for Django: serializers, forms, models and the admin."""
