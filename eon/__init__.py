@@ -1,1 +1,105 @@
-"""EON."""
+"""Check a dictionary against types whose parameters can come from sibling keys."""
+
+from eon._checking import check_obj, check_term
+from eon._diffs import apply_patch, reverse_diff, squash
+from eon._engine.shortcut import Shortcut
+from eon._errors import CheckError, Conflict, DeclError, Invalid, Issue, PatchError, format_path
+from eon._host import Limits, configure, get_limits
+from eon._kinds import Alias, List, Rec
+from eon._objects import (
+    all,
+    any,
+    ddelete,
+    delete,
+    dget,
+    difference,
+    done,
+    dset,
+    equal,
+    filter,
+    fold,
+    get,
+    has,
+    intersection,
+    is_empty,
+    keys,
+    make,
+    map,
+    new,
+    next,
+    omit,
+    pick,
+    rename,
+    set,
+    size,
+    union,
+    values,
+    zip,
+)
+from eon._parameters import Context, Param, Params, Ref
+from eon._prim import Prim
+from eon._registry import register, registry
+from eon._serial import from_json
+from eon._specs import OneOf, as_type
+from eon._type import Type
+
+__all__ = [
+    "Alias",
+    "CheckError",
+    "Conflict",
+    "Context",
+    "DeclError",
+    "Invalid",
+    "Issue",
+    "Limits",
+    "List",
+    "OneOf",
+    "Param",
+    "Params",
+    "PatchError",
+    "Prim",
+    "Rec",
+    "Ref",
+    "Shortcut",
+    "Type",
+    "all",
+    "any",
+    "apply_patch",
+    "as_type",
+    "check_obj",
+    "check_term",
+    "configure",
+    "ddelete",
+    "delete",
+    "dget",
+    "difference",
+    "done",
+    "dset",
+    "equal",
+    "filter",
+    "fold",
+    "format_path",
+    "from_json",
+    "get",
+    "get_limits",
+    "has",
+    "intersection",
+    "is_empty",
+    "keys",
+    "make",
+    "map",
+    "new",
+    "next",
+    "omit",
+    "pick",
+    "register",
+    "registry",
+    "rename",
+    "reverse_diff",
+    "set",
+    "size",
+    "squash",
+    "union",
+    "values",
+    "zip",
+]

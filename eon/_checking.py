@@ -1,0 +1,35 @@
+"""Checking against a decl or a spec that is written on the spot."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, TypeVar, overload
+
+from eon._engine.entry import Entry
+from eon._engine.modes import READ, Run
+from eon._engine.shapes import shared
+from eon._specs import AnonymousRecord, Spec, as_type
+from eon._type import Type
+
+_V = TypeVar("_V")
+
+
+def check_obj(obj: Any, decl: Any, *, context: Mapping[str, Any] | None = None) -> dict[Any, Any]:
+    """Return an object's converted values, in the decl's order, or raise `CheckError`.
+
+    ``decl`` is an object of specs, or the spec of a record.
+    """
+    spec = AnonymousRecord(decl) if isinstance(decl, list) else decl
+    value: dict[Any, Any] = check_term(obj, spec, context=context)
+    return value
+
+
+@overload
+def check_term(
+    term: Any, spec: Type[_V] | type[Type[_V]], *, context: Mapping[str, Any] | None = None
+) -> _V: ...
+@overload
+def check_term(term: Any, spec: Spec, *, context: Mapping[str, Any] | None = None) -> Any: ...
+def check_term(term: Any, spec: Spec, *, context: Mapping[str, Any] | None = None) -> Any:
+    """Return the value of a term, or raise `CheckError`."""
+    return Entry(*shared(as_type(spec))).call(READ, term, Run(context, wire=False))

@@ -1,0 +1,60 @@
+"""The way into the engine: from a node and its inputs to a result or a `CheckError`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from eon._engine.documents import require_bson
+from eon._engine.needs import Inputs, require_sources
+from eon._engine.rejection import Rejected
+from eon._host import host
+
+if TYPE_CHECKING:
+    from eon._engine.modes import Mode, Run
+    from eon._engine.node import Node
+
+
+class Entry:
+    """A node at the top of a check."""
+
+    __slots__ = ("_arguments", "inputs", "node")
+
+    def __init__(self, node: Node, inputs: Inputs) -> None:
+        self.node = node
+        self.inputs = inputs
+        self._arguments: tuple[Any, ...] | None = None
+
+    def close(self) -> tuple[Any, ...]:
+        """Return the inputs in order, or raise `DeclError` if a required one has no source."""
+        if self._arguments is None:
+            node = self.node
+            require_sources(node.needs, self.inputs, node.type, getattr(node, "fields", ()))
+            self._arguments = tuple(map(self.inputs.get, node.needs))
+        return self._arguments
+
+    def call(self, mode: Mode, term: Any, run: Run) -> Any:
+        arguments = self._arguments
+        if arguments is None:
+            arguments = self.close()
+        try:
+            if term is None:
+                return self.node.apply(mode, term, run, host.limits.max_depth, self.inputs)
+            return self.node.function(mode)(term, run, host.limits.max_depth, *arguments)
+        except Rejected as rejected:
+            raise rejected.error() from None
+
+    def write(self, mode: Mode, value: Any, run: Run) -> Any:
+        term = self.call(mode, value, run)
+        if mode.bson:
+            try:
+                require_bson(self.node.type, term)
+            except Rejected as rejected:
+                raise rejected.error() from None
+        return term
+
+    def update(self, stored: Any, changes: Any, old: Inputs, run: Run) -> Any:
+        self.close()
+        try:
+            return self.node.update(stored, changes, old, self.inputs, run, host.limits.max_depth)
+        except Rejected as rejected:
+            raise rejected.error() from None

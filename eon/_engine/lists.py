@@ -1,0 +1,121 @@
+"""The node of a `List`, and the generated loop over its items."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from eon._engine.composite import CompositeNode
+from eon._engine.modes import Mode, Op, Run
+from eon._engine.node import Node, Parts, note_item
+from eon._engine.rejection import Rejected, from_callback, reject, too_deep
+from eon._engine.source import Function, Source
+from eon._host import host
+from eon._messages import _
+
+if TYPE_CHECKING:
+    from eon._engine.needs import Inputs
+    from eon._engine.schema import Schemas
+    from eon._kinds import List
+    from eon._parameters import Params
+
+NOT_A_LIST = _("Must be a list.")
+
+
+class ListNode(CompositeNode):
+    shape = "list"
+    transparent = True
+    type: List[Any]
+
+    def chooser(self, term: Any, params: Params) -> Any:
+        return self.type.element_type(term, params)
+
+    def evaluate(self, mode: Mode, term: Any, run: Run, room: int, inputs: Inputs) -> Any:
+        params = self.params(mode, term, run, room, inputs)
+        items = term if type(term) is list and mode.reading else self._items(mode, term)
+        if room < 1:
+            raise too_deep(self.type, term)
+        if mode.reading:
+            body = element, given = self.body_for_term(items, params, inputs)
+        else:
+            body = element, given = self.body_for_value(items, params, inputs, run, room)
+        rejected = self._measure(items, params) if mode.validating else None
+        results = _loop(element, mode)(
+            items, run, room - 1, rejected, *map(given.get, element.needs)
+        )
+        if mode.validating:
+            self.run_rule(results if mode.reading else items, params, term)
+        if not mode.reading:
+            results = self.type._arrange(results)
+            if self.dynamic and mode.validating:
+                self.confirm_choice(mode, body, results, term, run, room, inputs)
+            return results
+        try:
+            return self.type._gather(results, params)
+        except Exception as error:
+            raise from_callback(error, self.type, term, params) from None
+
+    def _items(self, mode: Mode, term: Any) -> list[Any]:
+        items: Iterable[Any] | None = self.type._scatter(term)
+        if items is None and mode.reading and isinstance(term, list | tuple):
+            items = term
+        if items is None and mode.op is Op.DUMP:
+            found = host.unwrap(term)
+            if isinstance(found, Iterable) and not isinstance(found, str | bytes | Mapping):
+                items = found
+        if items is None:
+            raise reject(
+                self.type, "invalid", term, NOT_A_LIST if mode.reading else self.type._wrong_value
+            )
+        return list(items)
+
+    def _measure(self, items: list[Any], params: Params) -> Rejected | None:
+        try:
+            self.type._measure(len(items), params)
+        except Exception as error:
+            return from_callback(error, self.type, items, params)
+        return None
+
+    def json_kinds(self, inputs: Inputs, run: Run) -> frozenset[str]:
+        return frozenset({"array"})
+
+    def member(self, key: str) -> Node | bool:
+        return key.isdecimal() and (self.body or True)
+
+    def parts(self, value: Any, inputs: Inputs, run: Run) -> Parts | None:
+        if not isinstance(value, list):
+            return None
+        params = self.arguments.known(inputs, run.context)
+        try:
+            body = self.body_for_value(value, params, inputs, run, host.limits.max_depth)
+        except Rejected:
+            return None
+        return dict.fromkeys(range(len(value)), body)
+
+    def schema(self, schemas: Schemas, inputs: Inputs) -> dict[str, Any]:
+        if self.body is None:
+            return {"type": "array"}
+        given = self.feed_known(self.body, inputs, schemas.run.context)
+        return {"type": "array", "items": schemas.of(self.body, given)}
+
+
+def _loop(element: Node, mode: Mode) -> Function:
+    """Return ``f(items, run, room, rejected, *inputs)``, which does every item of a list."""
+    if mode not in element.loops:
+        out = Source(mode, f"each_{element.type._known_as.name}", element.needs, "rejected")
+        out.line("results = []")
+        with out.block("for item in term"):
+            out.trace("len(results)")
+            with out.block("try"):
+                element.emit(out, "item", "result", out.inputs)
+            with out.block("except Rejected as child"):
+                out.line(
+                    f"rejected = {out.constant(note_item, 'note')}(rejected, len(results), child)"
+                )
+                out.line("result = FAILED")
+            out.line("results.append(result)")
+        with out.block("if rejected is not None"):
+            out.line("raise rejected")
+        out.line("return results")
+        element.loops[mode] = out.compile()
+    return element.loops[mode]

@@ -1,0 +1,85 @@
+"""What a compiled function is for, and what one call of it carries along."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cache
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from eon._engine.tracing import Tracer
+
+_NO_CONTEXT: Mapping[str, Any] = MappingProxyType({})
+
+
+class Op(Enum):
+    READ = "read"  # Term to value.
+    TRUST = "trust"  # Term to value, without the rules.
+    WRITE = "write"  # Value to term.
+    DUMP = "dump"  # Value to term, without the rules, and from any object.
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Mode:
+    """One variant of a node's function. Modes come from `mode`, and compare by identity."""
+
+    op: Op
+    bson: bool
+    traced: bool
+    reading: bool
+    validating: bool
+
+    @property
+    def shortcuts(self) -> bool:
+        return not (self.bson or self.traced)
+
+    def doing(self, op: Op) -> Mode:
+        return mode(op, self.bson, self.traced)
+
+
+@cache
+def mode(op: Op, bson: bool, traced: bool, /) -> Mode:
+    return Mode(op, bson, traced, op in (Op.READ, Op.TRUST), op in (Op.READ, Op.WRITE))
+
+
+@cache
+def mode_for(op: Op, format: str) -> Mode:
+    if format not in ("json-doc", "bson-doc"):
+        raise ValueError(f"Unknown format {format!r}; use 'json-doc' or 'bson-doc'.")
+    return mode(op, format == "bson-doc", False)
+
+
+READ = mode(Op.READ, False, False)
+WRITE = mode(Op.WRITE, False, False)
+DUMP = mode(Op.DUMP, False, False)
+TRACE = mode(Op.READ, False, True)
+
+
+class Run:
+    """The state of one operation. It is never changed, so a plain one can be shared."""
+
+    __slots__ = ("context", "memo", "storing", "tracer", "wire")
+
+    def __init__(
+        self,
+        context: Mapping[str, Any] | None = None,
+        *,
+        wire: bool = True,
+        storing: bool = False,
+        tracer: Tracer | None = None,
+        memo: dict[Any, Any] | None = None,
+    ) -> None:
+        self.context = _NO_CONTEXT if context is None else context
+        #: Whether a record's term must be a mapping, rather than any object.
+        self.wire = wire
+        #: Whether dumps leave the program, and so must be fit for their format.
+        self.storing = storing
+        self.tracer = tracer
+        #: Outcomes of sums inside a sum, which may ask for them again.
+        self.memo = memo
+
+    def but(self, **changes: Any) -> Run:
+        return Run(**{name: getattr(self, name) for name in self.__slots__} | changes)

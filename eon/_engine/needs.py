@@ -1,0 +1,105 @@
+"""Needs: the values that a node takes from the record around it."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from eon._errors import DeclError, Path, format_path
+from eon._markers import FAILED
+from eon._parameters import Slot
+from eon._suggestions import nearest
+
+if TYPE_CHECKING:
+    from eon._declaration import Declaration
+
+
+class Need(NamedTuple):
+    """A sibling, by name. A *firm* need must have a source, and cannot give way in a cycle."""
+
+    name: str | Slot
+    firm: bool
+
+
+#: Values for needs. ``None``, or no entry, is an absent sibling; `FAILED` is one that failed.
+Inputs = Mapping[Need, Any]
+
+
+class Origin(NamedTuple):
+    """The parameter behind a need, for telling a programmer."""
+
+    path: Path
+    type: Declaration
+    param: str
+    by_ref: bool
+
+
+class Route(NamedTuple):
+    """The key that supplies a need, and the way into its value."""
+
+    key: Hashable
+    rest: tuple[str, ...] = ()
+
+    def follow(self, value: Any) -> Any:
+        for step in self.rest:
+            if value is None or value is FAILED:
+                break
+            value = _member(value, step)
+        return value
+
+
+def _member(value: Any, step: str) -> Any:
+    if isinstance(value, Mapping):
+        return value.get(step)
+    if isinstance(value, Sequence) and step.isdecimal():
+        return value[int(step)] if int(step) < len(value) else None
+    return getattr(value, step, None)
+
+
+def route(need: Need, keys: Container[Any]) -> Route | None:
+    """Return how some keys supply a need, if they do."""
+    if isinstance(need.name, Slot):
+        return None
+    if need.name in keys:
+        return Route(need.name)
+    head, *rest = need.name.split(".")
+    return Route(head, tuple(rest)) if head in keys else None
+
+
+def supply(needs: Mapping[Need, Origin], values: Mapping[Any, Any]) -> dict[Need, Any]:
+    """Return the inputs that some named values give."""
+    routes = ((need, route(need, values)) for need in needs)
+    return {need: way.follow(values[way.key]) for need, way in routes if way is not None}
+
+
+def require_sources(
+    needs: Mapping[Need, Origin], supplied: Container[Need], owner: Declaration, keys: Any = ()
+) -> None:
+    """Raise `DeclError` for a firm need that nothing supplies."""
+    for need, origin in needs.items():
+        if need.firm and need not in supplied:
+            raise _no_source(str(need.name), origin, owner, keys)
+
+
+def place(owner: Declaration, path: Path) -> str:
+    """Return where a field is: ``Order.lines.price``."""
+    face = owner._known_as
+    named = face.kind == "alias" or not face._parts or "extra" in face._parts
+    return format_path(((type(face).__name__,) if named else ()) + path) or str(face)
+
+
+def _no_source(name: str, origin: Origin, owner: Declaration, keys: Any) -> DeclError:
+    where, needy = place(owner, origin.path), type(origin.type._known_as).__name__
+    head = name.split(".")[0]
+    mends = [f"declare a sibling {head!r}"]
+    if owner.kind == "rec" and "fields" not in owner._parts:
+        mends.append(f"add {head!r} to {type(owner).__name__}.parameters")
+    if origin.by_ref:
+        near = nearest(head, keys)
+        mend = f"Did you mean {near!r}?" if near else f"Either {', or '.join(mends)}."
+        return DeclError(f"{where}: {needy}({origin.param}=Ref({name!r})) names nothing. {mend}")
+    mends.append(f"pass it, as in {needy}({name}=...)")
+    return DeclError(
+        f"{where}: {needy} needs the parameter {name!r}, which has no source. "
+        f"Either {', or '.join(mends)}."
+    )

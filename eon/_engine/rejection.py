@@ -1,0 +1,162 @@
+"""How a failed check travels up to its caller, and becomes a `CheckError` there.
+
+Success costs nothing: paths and messages are made only for what is finally reported.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from eon._errors import CheckError, DeclError, Invalid, Issue, Path, format_path, show_key
+from eon._host import host
+from eon._messages import _, render
+from eon._parameters import BadArgument
+from eon._suggestions import nearest
+
+if TYPE_CHECKING:
+    from eon._declaration import Declaration
+
+#: The exceptions that a term can cause in a callback.
+CRASHES = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, AssertionError)
+
+_MOST_SUGGESTIONS = 50
+_SUGGESTION = _("Unknown key. Did you mean “{near}”?")
+_MORE = _("There are more than {limit} issues; the rest are not listed.")
+_DUMP_HINT = _("If the value is right, {name}.dump() does not undo what checking does.")
+
+
+@dataclass(slots=True)
+class Problem:
+    """An issue whose path and message are not worked out yet."""
+
+    type: Declaration
+    code: str
+    term: Any
+    message: Any = None
+    #: What fills the template; ``None`` where the message is final text.
+    details: Mapping[str, Any] | None = field(default_factory=dict)
+    params: Mapping[str, Any] = field(default_factory=dict)
+    path: Path = ()
+    cause: BaseException | None = None
+    #: Keys that an unknown one may have been meant as.
+    candidates: Any = ()
+    blames_dump: bool = False
+
+    def issue(self, path: Path, *, suggest: bool) -> Issue:
+        name = self.type._known_as.name
+        details = {"type": name.replace("_", " "), **self.params, **(self.details or {})}
+        template = self.type._overrides.get(self.code)
+        if template is None and self.details is None:
+            message = str(self.message)
+        else:
+            if template is None and suggest and (near := nearest(path[-1], self.candidates)):
+                template, details = _SUGGESTION, {"near": show_key(near)}
+            message = render(template or self.message or self.type._template(self.code), details)
+        if self.blames_dump:
+            message += " " + render(_DUMP_HINT, {"name": type(self.type).__name__})
+        return Issue(path, self.code, message, name, self.term, self.cause)
+
+
+class Rejected(Exception):
+    """A term did not pass. With no problems, it was skipped because a sibling failed."""
+
+    def __init__(self, *problems: Problem) -> None:
+        self.problems = list(problems)
+        self.children: list[tuple[Hashable, Rejected]] = []
+        self.count = len(problems)
+        self.too_deep = any(problem.code == "too_deep" for problem in problems)
+
+    def walk(self, path: Path = ()) -> Iterator[tuple[Path, Problem]]:
+        for problem in self.problems:
+            yield path + problem.path, problem
+        for key, child in self.children:
+            yield from child.walk((*path, key))
+
+    def only(self, *codes: str) -> bool:
+        """Return whether the term as a whole was refused, with one of these codes."""
+        first = self.problems[0] if self.count == 1 and self.problems else None
+        return first is not None and not first.path and first.code in codes
+
+    def error(self) -> CheckError:
+        limit = host.limits.max_issues
+        issues: list[Issue] = []
+        for path, problem in self.walk():
+            if len(issues) == limit:
+                issues.append(Issue((), "too_large", render(_MORE, {"limit": limit})))
+                break
+            suggest = bool(problem.candidates) and len(issues) < _MOST_SUGGESTIONS
+            issues.append(problem.issue(path, suggest=suggest))
+            if problem.cause is not None:
+                _log_crash(path, problem)
+        return CheckError(issues)
+
+
+def note(rejected: Rejected | None, key: Hashable, child: Rejected) -> Rejected:
+    """Add the failure of a part to that of the whole, and give up past the limit on issues."""
+    if rejected is None:
+        rejected = Rejected()
+    if child.count:
+        child.__traceback__ = child.__context__ = None
+        rejected.children.append((key, child))
+        rejected.count += child.count
+        rejected.too_deep |= child.too_deep
+        if rejected.count > host.limits.max_issues:
+            raise rejected
+    return rejected
+
+
+def reject(
+    type: Declaration, code: str, term: Any, message: Any = None, **details: Any
+) -> Rejected:
+    """Return the rejection of a term as a whole."""
+    if code == "invalid" and term is None:
+        code, message = "null", None
+    return Rejected(Problem(type, code, term, message, details))
+
+
+def too_deep(type: Declaration, term: Any) -> Rejected:
+    return reject(type, "too_deep", term, limit=host.limits.max_depth)
+
+
+def from_callback(
+    error: Exception, type: Declaration, term: Any, params: Mapping[str, Any]
+) -> Rejected:
+    """Return the rejection that a callback's exception means. Raise it if the check failed."""
+    if isinstance(error, DeclError) and not isinstance(error, BadArgument):
+        raise error
+    if isinstance(error, Invalid):
+        reasons = [error]
+    elif isinstance(error, CheckError) and error.issues:
+        reasons = [Invalid(issue.message, issue.code, issue.path) for issue in error.issues]
+    else:
+        reasons = list(host.rejections(error))
+    if reasons:
+        return Rejected(*(_problem(reason, type, term, params) for reason in reasons))
+    if not isinstance(error, CRASHES):
+        raise error
+    code = "null" if term is None else "invalid"
+    return Rejected(Problem(type, code, term, params=params, cause=error))
+
+
+def _problem(reason: Invalid, type: Declaration, term: Any, params: Mapping[str, Any]) -> Problem:
+    if term is None and reason.code in ("invalid", "invalid_choice"):
+        return Problem(type, "null", term)
+    for key in reason.path:
+        try:
+            term = term[key]
+        except (LookupError, TypeError):
+            term = None
+    return Problem(type, reason.code, term, reason.message, reason.details, params, reason.path)
+
+
+def _log_crash(path: Path, problem: Problem) -> None:
+    import logging  # Slow to import, and only needed when something is wrong.
+
+    logging.getLogger("eon").debug(
+        "A callback of %s crashed on the term at %s",
+        problem.type.name,
+        format_path(path) or "the top",
+        exc_info=problem.cause,
+    )

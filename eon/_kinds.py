@@ -1,0 +1,196 @@
+"""The kinds of type that are made of other types: `Rec`, `List` and `Alias`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from eon._engine.lists import NOT_A_LIST, ListNode
+from eon._engine.rec import RecNode
+from eon._errors import DeclError
+from eon._markers import ABSENT
+from eon._specs import AnonymousRecord, Spec, as_fields, as_type
+from eon._type import T, Type
+
+if TYPE_CHECKING:
+    from eon._declaration import Declaration
+    from eon._engine.node import Node
+    from eon._parameters import Params
+
+
+def _class_spec(cls: type, attribute: str) -> Type[Any]:
+    """Return the type of a spec in a class attribute: always one, so that recursion ends."""
+    cache = f"_{attribute}_type"
+    if cache not in vars(cls):
+        try:
+            setattr(cls, cache, as_type(getattr(cls, attribute)))
+        except DeclError as error:
+            raise DeclError(f"{cls.__name__}.{attribute}: {error}") from None
+    found: Type[Any] = vars(cls)[cache]
+    return found
+
+
+class Rec(Type[dict[str, Any]]):
+    """A named record. Give it `fields`, or a `decl` method that chooses them from the term.
+
+    Its fields take parameters from their siblings and from the record's own parameters, never
+    from further out, so that it means the same wherever it is used.
+    """
+
+    kind = "rec"
+    #: The decl. A subclass's fields extend its parent's.
+    fields: ClassVar[Any] = {}
+    #: What happens to a key that the decl does not have.
+    unknown: ClassVar[Literal["reject", "ignore", "keep"]] = "reject"
+
+    _field_types: ClassVar[dict[Any, Type[Any]]]
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        if cls.unknown not in ("reject", "ignore", "keep"):
+            raise DeclError(f"{cls.__name__}.unknown must be 'reject', 'ignore' or 'keep'.")
+
+    def decl(self, term: Mapping[Any, Any], params: Params) -> Any:
+        """Return the decl for a raw term. It must choose alike for a term and for its dump."""
+        return dict(self._static_fields())
+
+    def validate(self, value: dict[str, Any], params: Params) -> bool | None:
+        """A rule over the converted record, run once all its fields pass.
+
+        It rejects by returning ``False`` or raising `Invalid`.
+        """
+        return None
+
+    @classmethod
+    def _static_fields(cls) -> dict[Any, Type[Any]]:
+        if "_field_types" not in vars(cls):
+            fields: dict[Any, Type[Any]] = {}
+            for base in reversed(cls.__mro__):
+                fields |= as_fields(vars(base).get("fields", {}), f"{base.__name__}.fields")
+            cls._field_types = fields
+        return cls._field_types
+
+    def _body(self, decl: Any) -> Declaration:
+        """Return the anonymous record that checks a decl under this type's name."""
+        fields = as_fields(decl, f"{type(self).__name__}.decl()")
+        extra = {k: v for k, v in self._parts.get("extra", {}).items() if k not in fields}
+        # The record's own "invalid" speaks of its rule, not of a term that is no object.
+        messages = {**self._templates, **AnonymousRecord.messages, **self._overrides}
+        body = AnonymousRecord(extra | fields)
+        parts = {**body._parts, "unknown": self.unknown}
+        overrides = {k: v for k, v in messages.items() if v is not body._templates.get(k)}
+        return body._copy(_parts=parts, _face=self._known_as, _overrides=overrides)
+
+    def _extended(self, fields: Mapping[Any, Any]) -> Declaration:
+        return self._copy(_parts={"extra": {**fields, **self._parts.get("extra", {})}}, _face=None)
+
+    def _spelling(self) -> str:
+        return super(Rec, self._copy(_parts={}))._spelling()
+
+    def _make_node(self) -> Node:
+        cls = type(self)
+        return RecNode(
+            self,
+            body=self._body(self._static_fields()) if cls.decl is Rec.decl else None,
+            has_rule=cls.validate is not Rec.validate,
+        )
+
+
+class List(Type[T]):
+    """A list. Give it an `element`, or an `element_type` method that chooses it from the term."""
+
+    kind = "list"
+    #: The spec of each item.
+    element: ClassVar[Spec] = ABSENT
+
+    def element_type(self, term: list[Any], params: Params) -> Spec:
+        """Return the spec of the items of a raw term. It must choose alike for its dump."""
+        return self._element()
+
+    def validate(self, value: list[Any], params: Params) -> bool | None:
+        """A rule over the converted items, run once they all pass.
+
+        It rejects by returning ``False`` or raising `Invalid`.
+        """
+        return None
+
+    def _element(self) -> Type[Any]:
+        if "spec" in self._parts:
+            element: Type[Any] = self._parts["spec"]
+            return element
+        if self.element is ABSENT:
+            raise DeclError(f"{type(self).__name__} must define element or element_type().")
+        return _class_spec(type(self), "element")
+
+    def _body(self, spec: Spec) -> Declaration:
+        return as_type(spec)
+
+    # Steps at which a collection that is not quite a list differs.
+
+    _wrong_value: ClassVar[str] = NOT_A_LIST
+
+    def _measure(self, size: int, params: Params) -> None:
+        """Reject a number of items, whether or not the items pass."""
+
+    def _gather(self, items: list[Any], params: Params) -> Any:
+        """Return the value that holds the converted items."""
+        return items
+
+    def _scatter(self, value: Any) -> Iterable[Any] | None:
+        """Return the items of a value, or ``None`` if it is not such a collection."""
+        return value if isinstance(value, list) else None
+
+    def _arrange(self, terms: list[Any]) -> list[Any]:
+        """Return dumped items in the order to write them in."""
+        return terms
+
+    def _make_node(self) -> Node:
+        cls = type(self)
+        return ListNode(
+            self,
+            body=self._element() if cls.element_type is List.element_type else None,
+            has_rule=cls.validate is not List.validate,
+        )
+
+
+class Alias(Type[T]):
+    """A name for a spec. Give it a `target`, or a `rewrite` method from arguments to a spec."""
+
+    kind = "alias"
+    #: The spec that the alias stands for. Explicit arguments pass on to it, and win.
+    target: ClassVar[Spec] = ABSENT
+
+    def rewrite(self, args: Mapping[str, Any]) -> Spec:
+        """Return the spec for these explicit arguments."""
+        if self.target is ABSENT:
+            raise DeclError(f"{type(self).__name__} must define target or rewrite().")
+        target = _class_spec(type(self), "target")
+        return target.using(**args) if args else target
+
+    def _takes(self, name: str) -> bool:
+        return name in self._params or self._target._takes(name)
+
+    def _argument(self, name: str, value: Any) -> Any:
+        return super()._argument(name, value) if name in self._params else value
+
+    def _take(self, args: dict[str, Any]) -> None:
+        super()._take(args)
+        if self.args:
+            self._target  # noqa: B018 - An argument that the target lacks is refused at once.
+
+    @cached_property
+    def _target(self) -> Declaration:
+        try:
+            spec = self.rewrite(dict(self.args))
+        except KeyError as error:
+            name = type(self).__name__
+            raise DeclError(f"{name}.rewrite() needs the explicit argument {error}.") from error
+        target: Declaration = as_type(spec)
+        inherited = Type._templates
+        messages = {k: v for k, v in self._templates.items() if v is not inherited.get(k)}
+        messages |= self._overrides
+        return target.using(messages=messages) if messages else target
+
+    def _resolve(self) -> Declaration:
+        return self._target._resolved._copy(_face=self)

@@ -1,0 +1,183 @@
+"""`Type`: a declaration, and the operations on its values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, Literal
+
+from eon._declaration import Declaration
+from eon._diffs import Diff, apply_patch, diff_docs, revert_patch
+from eon._engine import comparing
+from eon._engine.entry import Entry
+from eon._engine.linker import link
+from eon._engine.modes import DUMP, READ, WRITE, Op, Run, mode_for
+from eon._engine.schema import json_schema
+from eon._engine.shapes import shared
+from eon._errors import CheckError
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    T = TypeVar("T", default=Any)
+else:
+    from typing import TypeVar
+
+    T = TypeVar("T")
+
+Format = Literal["json-doc", "bson-doc"]
+_Named = Mapping[str, Any] | None
+
+_PYTHON_INPUT = Run(wire=False)
+_WIRE_INPUT = Run()
+
+
+def _either(left: Any, right: Any) -> Type[Any]:
+    from eon._specs import OneOf  # A sum is itself a `Type`.
+
+    return OneOf(left, right)
+
+
+class _TypeClass(type):
+    """Lets a class stand in a sum: ``Integer | None``."""
+
+    def __or__(cls, other: Any) -> Any:
+        return _either(cls, other)
+
+    def __ror__(cls, other: Any) -> Any:
+        return _either(other, cls)
+
+
+class Type(Declaration, Generic[T], metaclass=_TypeClass):
+    """A type whose values are ``T``. Write one by subclassing `Prim`, `Rec`, `List` or `Alias`.
+
+    A *term* is outside data, and a *value* is what checking returns. Every operation takes
+    ``options``, explicit arguments for this call, and ``context``, which `Context` reads.
+    None of them changes its arguments.
+    """
+
+    def __or__(self, other: Any) -> Type[Any]:
+        return _either(self, other)
+
+    def __ror__(self, other: Any) -> Type[Any]:
+        return _either(other, self)
+
+    @cached_property
+    def _own_entry(self) -> Entry:
+        return Entry(link(self), {})
+
+    def _entry(self, options: _Named) -> Entry:
+        return Entry(*shared(self.using(**options))) if options else self._own_entry
+
+    def check(self, term: Any, *, options: _Named = None, context: _Named = None) -> T:
+        """Return the value of a term, or raise `CheckError`. A record takes any object."""
+        run = _PYTHON_INPUT if context is None else Run(context, wire=False)
+        value: T = (self._entry(options) if options else self._own_entry).call(READ, term, run)
+        return value
+
+    def read(
+        self, format: Format, term: Any, *, options: _Named = None, context: _Named = None
+    ) -> T:
+        """Return the value of an untrusted term, or raise `CheckError`."""
+        run = _WIRE_INPUT if context is None else Run(context)
+        value: T = self._entry(options).call(mode_for(Op.READ, format), term, run)
+        return value
+
+    def read_trusted(
+        self, format: Format, term: Any, *, options: _Named = None, context: _Named = None
+    ) -> T:
+        """Return the value of a term that `write` made, without validating it.
+
+        A term of the wrong shape still raises `CheckError`.
+        """
+        run = _WIRE_INPUT if context is None else Run(context)
+        value: T = self._entry(options).call(mode_for(Op.TRUST, format), term, run)
+        return value
+
+    def write(
+        self, format: Format, value: T, *, options: _Named = None, context: _Named = None
+    ) -> Any:
+        """Return the term of a value; `CheckError` if invalid, or the format cannot hold it."""
+        run = Run(context, storing=True)
+        return self._entry(options).write(mode_for(Op.WRITE, format), value, run)
+
+    def test_error(
+        self, value: Any, *, options: _Named = None, context: _Named = None
+    ) -> CheckError | None:
+        """Return why this is not a valid value, or ``None`` if it is one."""
+        try:
+            self._entry(options).call(WRITE, value, Run(context))
+        except CheckError as error:
+            return error
+        return None
+
+    def test(self, value: Any, *, options: _Named = None, context: _Named = None) -> bool:
+        """Return whether this is a valid value: checking its dump gives it back."""
+        return self.test_error(value, **_given(options, context)) is None
+
+    def equals(self, a: T, b: T, *, options: _Named = None, context: _Named = None) -> bool:
+        """Return whether two values are equal. ``True`` is not ``1``."""
+        entry = self._entry(options)
+        return comparing.equal(entry.node, a, b, entry.inputs, Run(context), asked=self)
+
+    def clone(self, value: T, *, options: _Named = None, context: _Named = None) -> T:
+        """Return a deep copy of a value."""
+        entry = self._entry(options)
+        copy: T = comparing.clone(entry.node, value, entry.inputs, Run(context), asked=self)
+        return copy
+
+    def diff(
+        self, old: T, new: T, *, options: _Named = None, context: _Named = None
+    ) -> Diff | None:
+        """Return ``None`` for equal values, else a reversible JSON Patch on the json-doc form."""
+        entry, run = self._entry(options), Run(context, storing=True)
+        before, after = entry.call(DUMP, old, run), entry.call(DUMP, new, run)
+        if self.equals(old, new, **_given(options, context)):
+            return None
+        return diff_docs(before, after) or None
+
+    def patch(
+        self, old: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
+    ) -> T:
+        """Apply any RFC 6902 patch, and check the result.
+
+        Raises `PatchError` if the patch is malformed, `Conflict` if it does not fit the value,
+        and `CheckError` if the result is invalid.
+        """
+        doc = self._entry(options).call(DUMP, old, Run(context, storing=True))
+        return self.read("json-doc", apply_patch(doc, diff), **_given(options, context))
+
+    def revert(
+        self, new: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
+    ) -> T:
+        """Undo a diff, and check the result. Raises as `patch` does."""
+        doc = self._entry(options).call(DUMP, new, Run(context, storing=True))
+        return self.read("json-doc", revert_patch(doc, diff), **_given(options, context))
+
+    def update(
+        self, value: T, changes: Any, *, options: _Named = None, context: _Named = None
+    ) -> T:
+        """Return the value after a partial update, or raise `CheckError`.
+
+        Keys not sent keep their value. Records merge; anything else is replaced. A stored field
+        is checked again exactly when one of its parameters changes.
+        """
+        entry = self._entry(options)
+        updated: T = entry.update(value, changes, entry.inputs, Run(context, wire=False))
+        return updated
+
+    def to_json(self, *, options: _Named = None, context: _Named = None) -> dict[str, Any]:
+        """Return ``{"type": name, "options": {...}}``, which `from_json` rebuilds."""
+        from eon._serial import to_json  # Which builds types in turn.
+
+        return to_json(self.using(**options) if options else self)
+
+    def json_schema(self, *, options: _Named = None, context: _Named = None) -> dict[str, Any]:
+        """Return the JSON Schema 2020-12 of the json-doc form."""
+        return json_schema(link(self.using(**options) if options else self), context, asked=self)
+
+
+def _given(options: _Named, context: _Named) -> dict[str, Any]:
+    """Return the keywords to pass on, so that an override may leave out those never used."""
+    keywords = {"options": options, "context": context}
+    return {name: value for name, value in keywords.items() if value is not None}
