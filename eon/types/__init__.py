@@ -1,0 +1,39 @@
+"""The built-in types."""
+
+from eon._specs import Null, Optional
+from eon.types._choices import Choice, Literal
+from eon.types._collections import ListOf, MapOf, SetOf, Tagged, TupleOf
+from eon.types._durations import Duration
+from eon.types._identifiers import URL, UUID, Email, IPAddress, Slug
+from eon.types._numbers import Decimal, Float, Integer
+from eon.types._simple import Any, Boolean, Bytes
+from eon.types._text import String
+from eon.types._times import Date, DateTime, Time
+
+__all__ = [
+    "URL",
+    "UUID",
+    "Any",
+    "Boolean",
+    "Bytes",
+    "Choice",
+    "Date",
+    "DateTime",
+    "Decimal",
+    "Duration",
+    "Email",
+    "Float",
+    "IPAddress",
+    "Integer",
+    "ListOf",
+    "Literal",
+    "MapOf",
+    "Null",
+    "Optional",
+    "SetOf",
+    "Slug",
+    "String",
+    "Tagged",
+    "Time",
+    "TupleOf",
+]

@@ -1,0 +1,226 @@
+"""Types with a fixed set of members."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from enum import Enum
+from typing import TYPE_CHECKING, Any
+
+from eon._engine.documents import is_fit_text, json_kind
+from eon._equality import fingerprint, same
+from eon._markers import ABSENT
+from eon._messages import _
+from eon._parameters import Params
+from eon._prim import Prim
+from eon._registry import register
+from eon.types._constraints import flag, option
+
+if TYPE_CHECKING:
+    from eon._engine.shortcut import Shortcut
+
+_MOST_LISTED = 20
+_STRICT = flag("strict", False, 'Do not take text such as "1" for the member that it spells.')
+
+
+def _term(value: Any) -> Any:
+    """Return the JSON form of a member."""
+    term = value.value if isinstance(value, Enum) else value
+    scalar = term is None or isinstance(term, bool | int | float | str)
+    if not scalar or (isinstance(term, float) and not math.isfinite(term)):
+        raise TypeError(f"a member must be text, a number, a boolean or None, not {term!r}.")
+    if isinstance(term, str) and not is_fit_text(term):
+        raise ValueError("a member must not contain NUL or a surrogate.")
+    return term
+
+
+def _pairs(given: Any) -> Iterable[tuple[Any, Any]]:
+    """Yield ``(value, label)`` from any of the forms that Django's ``choices`` take."""
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        raise TypeError("it must be a list of values, of (value, label) pairs, or an Enum.")
+    if isinstance(given, Set):
+        given = sorted(given, key=repr)
+    for entry in given.items() if isinstance(given, Mapping) else given:
+        if isinstance(entry, Enum):
+            yield entry, getattr(entry, "label", entry.name.replace("_", " ").capitalize())
+        elif not isinstance(entry, list | tuple):
+            yield entry, str(entry)
+        else:
+            value, label = entry
+            yield from (
+                _pairs(label) if isinstance(label, list | tuple | Mapping) else [(value, label)]
+            )
+
+
+class Members:
+    """The members of a `Choice`, ready to be looked up."""
+
+    def __init__(self, given: Any) -> None:
+        self.enum = given if isinstance(given, type) and issubclass(given, Enum) else None
+        self.pairs = list(_pairs(given))
+        self.terms = [_term(value) for value, _label in self.pairs]
+        self._exact: dict[Hashable, Any] = {}
+        self._spelled: dict[str, Any] = {}
+        self._numbers: dict[float, Any] = {}
+        for term, (value, _label) in zip(self.terms, self.pairs, strict=True):
+            self._exact[fingerprint(term)] = value
+            if term is not None and not isinstance(term, str):
+                self._spelled |= dict.fromkeys([str(term), json.dumps(term)], value)
+            if json_kind(term) == "number":
+                self._numbers[term] = value
+
+    @classmethod
+    def of(cls, given: Any) -> Members:
+        return given if isinstance(given, Members) else cls(given)
+
+    def find(self, term: Any, *, strict: bool) -> Any:
+        """Return the member that a term stands for, or `ABSENT`."""
+        if isinstance(term, Enum):
+            term = term.value
+        if json_kind(term) in ("array", "object", None):
+            return ABSENT
+        found = self._exact.get(fingerprint(term), ABSENT)
+        if found is ABSENT and isinstance(term, str):
+            found = self._exact.get(term.strip(), ABSENT)
+            if found is ABSENT and not strict:
+                return self._spelled.get(term.strip(), ABSENT)
+        if found is ABSENT and isinstance(term, int | float) and not isinstance(term, bool):
+            # JSON does not tell 1 from 1.0.
+            return self._numbers.get(term, ABSENT)
+        return found
+
+    def listing(self) -> str:
+        words = [t if isinstance(t, str) else json.dumps(t) for t in self.terms[:_MOST_LISTED]]
+        return ", ".join(words + ["…"] * (len(self.terms) > _MOST_LISTED))
+
+    def _as_argument(self) -> list[Any]:
+        labelled = zip(self.terms, (str(label) for _value, label in self.pairs), strict=True)
+        return [term if label == str(term) else [term, label] for term, label in labelled]
+
+    def __iter__(self) -> Any:
+        return iter(self.pairs)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Members) and same(self.pairs, other.pairs)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._exact))
+
+    def __repr__(self) -> str:
+        if self.enum is not None:
+            return self.enum.__name__
+        return repr(
+            [tuple(each) if isinstance(each, list) else each for each in self._as_argument()]
+        )
+
+
+def _schema(terms: Sequence[Any]) -> dict[str, Any]:
+    kinds = {"integer" if type(term) is int else json_kind(term) for term in terms}
+    return {"type": kinds.pop() if len(kinds) == 1 else None}
+
+
+@register
+class Choice(Prim[Any]):
+    """One of a list of values. For an `Enum`, the value is the member."""
+
+    parameters = [
+        option("choices", ABSENT, "Values, (value, label) pairs, or an Enum class.", Members.of),
+        _STRICT,
+    ]
+    messages = {"invalid_choice": _("Must be one of: {choices}.")}
+    examples = ["small", "large"]
+    example_args = {"choices": ["small", "large"]}
+    widget = "select"
+
+    def normalize(self, term: Any, params: Params) -> Any:
+        members: Members = params["choices"]
+        found = members.find(term, strict=params["strict"])
+        return self.fail("invalid_choice", choices=members.listing()) if found is ABSENT else found
+
+    def validate(self, term: Any, params: Params) -> bool:
+        return True
+
+    def dump(self, value: Any, params: Params) -> Any:
+        return value.value if isinstance(value, Enum) else value
+
+    def labels(self, params: Params) -> Sequence[tuple[Any, Any]] | None:
+        members: Members | None = params["choices"]
+        return None if members is None else [(_term(value), label) for value, label in members]
+
+    def schema(self, params: Params) -> dict[str, Any]:
+        members: Members | None = params["choices"]
+        return {} if members is None else _schema(members.terms) | {"enum": members.terms}
+
+    def shortcut(self, code: Shortcut) -> str | None:
+        members: Members = code.constant("choices")
+        return _look_up(code, zip(members.terms, (value for value, _ in members), strict=True))
+
+    def dump_shortcut(self, code: Shortcut) -> str | None:
+        members: Members = code.constant("choices")
+        return _look_up(code, zip((value for value, _ in members), members.terms, strict=True))
+
+    def _spelling(self) -> str:
+        return super()._spelling().replace("(choices=", "(", 1)
+
+
+def _look_up(code: Shortcut, pairs: Iterable[tuple[Any, Any]]) -> str | None:
+    """Find inputs of the first member's class in a table; a dict would take ``True`` for ``1``."""
+    entries = list(pairs)
+    if not entries:
+        return None
+    kind = type(entries[0][0])
+    table = {key: result for key, result in entries if type(key) is kind}
+    code.require("type({term}) is {kind} and {term} in {table}", kind=kind, table=table)
+    return "{table}[{term}]"
+
+
+def _member(value: Any) -> Any:
+    _term(value)
+    return value
+
+
+@register
+class Literal(Prim[Any]):
+    """Exactly one value: text, a number, a boolean or ``None``."""
+
+    parameters = [option("value", ABSENT, "The value.", _member), _STRICT]
+    messages = {"invalid_choice": _("Must be {value}.")}
+    examples = ["card"]
+    example_args = {"value": "card"}
+    widget = "select"
+
+    def normalize(self, term: Any, params: Params) -> Any:
+        value = params["value"]
+        if type(term) is type(value) and term == value:
+            return value
+        members = Members([value])
+        found = members.find(term, strict=params["strict"])
+        return self.fail("invalid_choice", value=members.listing()) if found is ABSENT else found
+
+    def validate(self, term: Any, params: Params) -> bool:
+        return True
+
+    def dump(self, value: Any, params: Params) -> Any:
+        return value.value if isinstance(value, Enum) else value
+
+    def _is_known(self, params: Params) -> bool:
+        return params["value"] is not None or self.args["value"] is None
+
+    def labels(self, params: Params) -> Sequence[tuple[Any, Any]] | None:
+        if not self._is_known(params):
+            return None
+        return [(_term(value), label) for value, label in _pairs([params["value"]])]
+
+    def schema(self, params: Params) -> dict[str, Any]:
+        term = _term(params["value"])
+        return _schema([term]) | {"const": term} if self._is_known(params) else {}
+
+    def shortcut(self, code: Shortcut) -> str | None:
+        return _look_up(code, [(_term(code.constant("value")), code.constant("value"))])
+
+    def dump_shortcut(self, code: Shortcut) -> str | None:
+        return _look_up(code, [(code.constant("value"), _term(code.constant("value")))])
+
+    def _spelling(self) -> str:
+        return super()._spelling().replace("(value=", "(", 1)

@@ -1,0 +1,89 @@
+"""Parameters and rules that several built-in types have.
+
+No constraint is implicit: a field called ``max`` must not let the sender set its neighbours' rules.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from eon._engine.documents import UNFIT_TEXT, is_fit_text
+from eon._errors import Invalid
+from eon._parameters import Param, Params
+
+if TYPE_CHECKING:
+    from eon._declaration import Declaration
+    from eon._engine.shortcut import Shortcut
+
+
+def option(name: str, default: Any, doc: str, prepare: Callable[[Any], Any] | None = None) -> Param:
+    return Param(name, default, implicit=False, doc=doc, prepare=prepare)
+
+
+def flag(name: str, default: bool, doc: str) -> Param:
+    return option(name, default, doc, _boolean)
+
+
+def count(name: str, doc: str) -> Param:
+    return option(name, None, doc, whole_number)
+
+
+def bounds(noun: str, prepare: Callable[[Any], Any]) -> list[Param]:
+    return [
+        option("min", None, f"The lowest {noun} allowed.", prepare),
+        option("max", None, f"The highest {noun} allowed.", prepare),
+    ]
+
+
+def lengths(noun: str) -> list[Param]:
+    return [count("min_length", f"The fewest {noun}."), count("max_length", f"The most {noun}.")]
+
+
+def _boolean(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise TypeError("it must be True or False.")
+    return value
+
+
+def whole_number(value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, int) or value < 0:
+        raise ValueError("it must be a whole number, 0 or more.")
+    return int(value)
+
+
+def check_bounds(type: Declaration, value: Any, params: Params, show: Any = None) -> bool:
+    low, high = params["min"], params["max"]
+    if low is not None and value < low:
+        type.fail("min_value", min=show(low) if show else low)
+    if high is not None and value > high:
+        type.fail("max_value", max=show(high) if show else high)
+    return True
+
+
+def bounds_shortcut(code: Shortcut, value: str, kind: type) -> None:
+    code.limit("min", f"{{min}} <= {value}", kind)
+    code.limit("max", f"{value} <= {{max}}", kind)
+
+
+def check_length(type: Declaration, length: int, params: Params) -> bool:
+    low, high = params["min_length"], params["max_length"]
+    if low is not None and length < low:
+        type.fail("min_length", min_length=low)
+    if high is not None and length > high:
+        type.fail("max_length", max_length=high)
+    return True
+
+
+def trimmed(type: Declaration, term: Any) -> str:
+    """Return a term that must be text, without the spaces around it."""
+    if not isinstance(term, str):
+        type.fail()
+    if not is_fit_text(term):
+        raise Invalid(UNFIT_TEXT, details={})
+    return term.strip()
+
+
+def filled(type: Declaration, term: Any) -> str:
+    """Like `trimmed`, for text that must not be blank."""
+    return trimmed(type, term) or type.fail("blank")

@@ -1,0 +1,226 @@
+"""Dates and times of day, in the forms of ISO 8601 that leave no doubt."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime, time, tzinfo
+from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
+
+from eon._errors import Invalid
+from eon._host import host
+from eon._messages import _
+from eon._prim import Prim
+from eon._registry import register
+from eon.types._constraints import bounds, bounds_shortcut, check_bounds, option, trimmed
+
+if TYPE_CHECKING:
+    from eon._declaration import Declaration
+    from eon._engine.shortcut import Shortcut
+    from eon._parameters import Params
+
+# `fromisoformat` takes more than these, and some of it wrongly: it drops a seventh decimal, and
+# reads "10:30.5" as half a second past.
+_DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+_CLOCK = "(?:[01][0-9]|2[0-3]):[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]{1,6}(?P<beyond>[0-9]*+))?)?"
+_DATE = re.compile(_DAY)
+_TIME = re.compile(_CLOCK)
+_DATE_TIME = re.compile(f"{_DAY}[T ]{_CLOCK}(?: ?(?:Z|[+-][0-9]{{2}}(?::?[0-5][0-9])?))?")
+_STEPS = {"s": 1_000_000, "ms": 1_000, "us": 1}
+
+TOO_PRECISE = _("Must not be more precise than a microsecond.")
+_PRECISION_MESSAGES = {
+    "s": _("Must be in whole seconds."),
+    "ms": _("Must not be more precise than a millisecond."),
+}
+_NO_OFFSET = _("Must have an offset from UTC, such as Z or +01:00.")
+_UNCLEAR = _("This local time is skipped or repeated when the clocks change; give its offset.")
+_BSON_PRECISION = _('BSON holds no microseconds. Use DateTime(precision="ms").')
+_BOUND_MESSAGES = {
+    "min_value": _("Must not be before {min}."),
+    "max_value": _("Must not be after {max}."),
+}
+
+
+def _matched(type: Declaration, pattern: re.Pattern[str], term: Any) -> str:
+    match = pattern.fullmatch(trimmed(type, term).upper()) or type.fail()
+    if (match.groupdict().get("beyond") or "").strip("0"):
+        raise Invalid(TOO_PRECISE, details={})
+    return match[0]
+
+
+def _bound(cls: Any) -> Callable[[Any], Any]:
+    def prepare(value: Any) -> Any:
+        value = cls.fromisoformat(value) if isinstance(value, str) else value
+        if not isinstance(value, cls) or (cls is date and isinstance(value, datetime)):
+            raise TypeError(f"it must be a {cls.__name__}.")
+        if cls is not date and (value.utcoffset() is None) == (cls is datetime):
+            raise ValueError(f"it must {'have a' if cls is datetime else 'have no'} time zone.")
+        return value
+
+    return prepare
+
+
+def _zone(value: Any) -> tzinfo:
+    if isinstance(value, tzinfo):
+        return value
+    try:
+        return ZoneInfo(value)
+    except (LookupError, OSError):
+        raise ValueError("no time zone has this name.") from None
+
+
+def _precision(value: Any) -> Any:
+    if value not in _STEPS:
+        raise ValueError("it must be 's', 'ms' or 'us'.")
+    return value
+
+
+@register
+class Date(Prim[date]):
+    """A day, written 2026-12-31."""
+
+    parameters = bounds("date", _bound(date))
+    messages = {"invalid": _("Must be a date in the form YYYY-MM-DD."), **_BOUND_MESSAGES}
+    examples = ["2026-12-31"]
+    widget = "date"
+
+    def normalize(self, term: Any, params: Params) -> date:
+        if isinstance(term, date) and not isinstance(term, datetime):
+            return term
+        return date.fromisoformat(_matched(self, _DATE, term))
+
+    def validate(self, term: date, params: Params) -> bool:
+        return check_bounds(self, term, params)
+
+    def dump(self, value: date, params: Params) -> str:
+        return value.isoformat()
+
+    def to_bson(self, value: date, params: Params) -> datetime:
+        return datetime.combine(value, time())
+
+    def from_bson(self, term: Any, params: Params) -> Any:
+        if not isinstance(term, datetime):
+            return term
+        moment = term.astimezone(UTC) if term.tzinfo else term
+        return moment.date() if moment.time() == time() else term
+
+    def schema(self, params: Params) -> dict[str, Any]:
+        return {"type": "string", "format": "date"}
+
+    def shortcut(self, code: Shortcut) -> str:
+        # Of the forms that `fromisoformat` takes, only YYYY-MM-DD has these.
+        code.require("type({term}) is str and len({term}) == 10 and {term}[7] == '-'")
+        code.attempt("({day} := {parse_date}({term}))", parse_date=date.fromisoformat)
+        bounds_shortcut(code, "{day}", date)
+        return "{day}"
+
+    def dump_shortcut(self, code: Shortcut) -> str:
+        code.require("type({term}) is {date}", date=date)
+        bounds_shortcut(code, "{term}", date)
+        return "{term}.isoformat()"
+
+
+@register
+class Time(Prim[time]):
+    """A time of day with no time zone, written 14:30:00."""
+
+    parameters = bounds("time", _bound(time))
+    messages = {"invalid": _("Must be a time in the form HH:MM or HH:MM:SS."), **_BOUND_MESSAGES}
+    examples = ["14:30:00"]
+    widget = "time"
+
+    def normalize(self, term: Any, params: Params) -> time:
+        if isinstance(term, time) and term.tzinfo is None:
+            return term
+        return time.fromisoformat(_matched(self, _TIME, term))
+
+    def validate(self, term: time, params: Params) -> bool:
+        return check_bounds(self, term, params)
+
+    def dump(self, value: time, params: Params) -> str:
+        return value.isoformat()
+
+    def schema(self, params: Params) -> dict[str, Any]:
+        # JSON Schema's format "time" demands an offset.
+        clock = r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$"
+        return {"type": "string", "pattern": clock}
+
+
+@register
+class DateTime(Prim[datetime]):
+    """A moment, written 2026-12-31T14:30:00Z. Its value is aware, and in UTC."""
+
+    parameters = [
+        *bounds("moment", _bound(datetime)),
+        option(
+            "timezone",
+            None,
+            "The zone of a term with no offset; by default the program's current one, if any.",
+            _zone,
+        ),
+        option("precision", "us", 'The finest unit accepted: "s", "ms" or "us".', _precision),
+    ]
+    messages = {
+        "invalid": _("Must be a date and time in the form YYYY-MM-DDTHH:MM:SSZ."),
+        **_BOUND_MESSAGES,
+    }
+    examples = ["2026-12-31T14:30:00Z"]
+    widget = "datetime-local"
+
+    def normalize(self, term: Any, params: Params) -> datetime:
+        if not isinstance(term, datetime):
+            text = _matched(self, _DATE_TIME, term)
+            term = datetime.fromisoformat(f"{text[:10]}T{text[11:].replace(' ', '')}")
+        if term.utcoffset() is None:
+            zone = params["timezone"] or host.timezone()
+            if zone is None:
+                raise Invalid(_NO_OFFSET, details={})
+            term = term.replace(tzinfo=zone)
+            if term.replace(fold=0).utcoffset() != term.replace(fold=1).utcoffset():
+                raise Invalid(_UNCLEAR, details={})
+        moment: datetime = term.astimezone(UTC)
+        return moment
+
+    def validate(self, term: datetime, params: Params) -> bool:
+        if term.microsecond % _STEPS[params["precision"]]:
+            raise Invalid(_PRECISION_MESSAGES[params["precision"]], details={})
+        return check_bounds(self, term, params)
+
+    def dump(self, value: datetime, params: Params) -> str:
+        if value.utcoffset() is None:
+            # No valid value, but it is what a program without time zones has stored.
+            zone = params["timezone"] or host.timezone()
+            if zone is None:
+                raise Invalid(_NO_OFFSET, details={})
+            value = value.replace(tzinfo=zone)
+        return value.astimezone(UTC).isoformat()[:-6] + "Z"
+
+    def to_bson(self, value: datetime, params: Params) -> datetime:
+        if value.microsecond % 1_000:
+            raise Invalid(_BSON_PRECISION, details={})
+        return value.astimezone(UTC)
+
+    def from_bson(self, term: Any, params: Params) -> Any:
+        naive = isinstance(term, datetime) and term.tzinfo is None
+        return term.replace(tzinfo=UTC) if naive else term
+
+    def schema(self, params: Params) -> dict[str, Any]:
+        return {"type": "string", "format": "date-time"}
+
+    def shortcut(self, code: Shortcut) -> str | None:
+        fraction = r"(?:\.[0-9]{1,6})?" if code.constant("precision") == "us" else ""
+        usual = re.compile(rf"{_DAY}T(?:[01][0-9]|2[0-3]):[0-9]{{2}}:[0-9]{{2}}{fraction}Z")
+        code.require("type({term}) is str and {matches}({term})", matches=usual.fullmatch)
+        code.attempt("({moment} := {parse}({term}))", parse=datetime.fromisoformat)
+        bounds_shortcut(code, "{moment}", datetime)
+        return "{moment}"
+
+    def dump_shortcut(self, code: Shortcut) -> str | None:
+        code.require("type({term}) is {datetime}", datetime=datetime)
+        code.attempt("{term}.tzinfo is {UTC}", UTC=UTC)
+        if code.constant("precision") != "us":
+            code.rule("not {term}.microsecond")
+        bounds_shortcut(code, "{term}", datetime)
+        return "{term}.isoformat()[:-6] + 'Z'"
