@@ -1,0 +1,22 @@
+"""For libraries that put eon behind a form, a serializer or a model.
+
+An adapter translates data in and errors out. Order, parameters and merging stay in eon.
+"""
+
+from eon._engine.tracing import Visit
+from eon._markers import ABSENT, FAILED
+from eon.adapters._binding import Binding, Trace
+from eon.adapters._description import Description, Source, describe
+from eon.adapters._fields import FieldCheck
+
+__all__ = [
+    "ABSENT",
+    "FAILED",
+    "Binding",
+    "Description",
+    "FieldCheck",
+    "Source",
+    "Trace",
+    "Visit",
+    "describe",
+]
