@@ -34,6 +34,10 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "eon_django",
+    "tests.admin.admin_app",
+    "tests.models.models_app",
+    "tests.rest.rest_app",
+    "tests.views.views_app",
 ]
 
 MIDDLEWARE = [

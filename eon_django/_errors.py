@@ -1,0 +1,57 @@
+"""Errors in both directions: Django's and DRF's into eon's, and issues into Django's."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping
+from typing import Any
+
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+
+import eon
+
+
+def rejections(error: Exception) -> list[eon.Invalid]:
+    """Return what a ``ValidationError`` of Django or DRF, raised in a callback, stands for."""
+    from rest_framework import exceptions  # DRF reads the settings on import.
+
+    if isinstance(error, ValidationError):
+        return list(_from_django(error))
+    if isinstance(error, exceptions.ValidationError):
+        return list(_from_drf(error.detail, ()))
+    return []
+
+
+def _from_django(error: ValidationError) -> Iterator[eon.Invalid]:
+    by_field = getattr(error, "error_dict", None) or {NON_FIELD_ERRORS: error.error_list}
+    for field, errors in by_field.items():
+        path = () if field == NON_FIELD_ERRORS else (field,)
+        for each in errors:
+            yield eon.Invalid(each.messages[0], each.code or "invalid", path)
+
+
+def _from_drf(detail: Any, path: tuple[Hashable, ...]) -> Iterator[eon.Invalid]:
+    from rest_framework.settings import api_settings
+
+    if isinstance(detail, Mapping):
+        for key, inner in detail.items():
+            whole = key == api_settings.NON_FIELD_ERRORS_KEY
+            yield from _from_drf(inner, path if whole else (*path, key))
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _from_drf(inner, path if isinstance(inner, str) else (*path, index))
+    else:
+        yield eon.Invalid(str(detail), getattr(detail, "code", None) or "invalid", path)
+
+
+def validation_error(issue: eon.Issue, skip: int = 0) -> ValidationError:
+    """Return an issue as Django's error, for the field that ``skip`` keys of its path lead to.
+
+    The rest of the path goes in front of the message.
+    """
+    place = eon.format_path(issue.path[skip:])
+    return ValidationError(f"{place}: {issue.message}" if place else issue.message, issue.code)
+
+
+def refusal(message: str, code: str, path: tuple[Hashable, ...] = ()) -> eon.CheckError:
+    """Return the error for input that is refused before any type sees it."""
+    return eon.CheckError([eon.Issue(path, code, message)])

@@ -1,0 +1,40 @@
+"""Points eon's process-wide hooks at Django."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from django.db.models.manager import BaseManager
+from django.utils import timezone
+from django.utils.translation import gettext
+
+import eon
+from eon_django._errors import rejections
+from eon_django._settings import limits
+
+
+def install() -> None:
+    eon.configure(
+        limits=limits(),
+        timezone=timezone.get_current_timezone,
+        translate=gettext,
+        rejections=rejections,
+        unwrap=_unwrap,
+    )
+
+
+def follow_settings(setting: str, **kwargs: Any) -> None:
+    if setting == "EON":
+        eon.configure(limits=limits())
+
+
+def _unwrap(attribute: Any) -> Any:
+    """Return the rows of a related manager, or the result of a method that takes no arguments."""
+    from rest_framework.fields import is_simple_callable  # DRF reads the settings on import.
+
+    if isinstance(attribute, BaseManager):
+        return attribute.all()
+    # As in templates, a key named "delete" must not delete the row.
+    if is_simple_callable(attribute) and not getattr(attribute, "alters_data", False):
+        return _unwrap(attribute())
+    return attribute

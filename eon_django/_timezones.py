@@ -1,0 +1,38 @@
+"""With ``USE_TZ = False`` Django wants naive local times, where eon's values are aware."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from django.utils import timezone
+
+
+def to_django(value: Any) -> Any:
+    """Return a checked value as Django is set up to store it."""
+    return value if settings.USE_TZ else _each_moment(value, _naive)
+
+
+def from_django(value: Any) -> Any:
+    """Return what Django stores as eon's value."""
+    return value if settings.USE_TZ else _each_moment(value, _aware)
+
+
+def _naive(moment: datetime) -> datetime:
+    return timezone.make_naive(moment) if timezone.is_aware(moment) else moment
+
+
+def _aware(moment: datetime) -> datetime:
+    return timezone.make_aware(moment) if timezone.is_naive(moment) else moment
+
+
+def _each_moment(value: Any, change: Callable[[datetime], datetime]) -> Any:
+    if isinstance(value, datetime):
+        return change(value)
+    if type(value) is dict:
+        return {_each_moment(k, change): _each_moment(v, change) for k, v in value.items()}
+    if type(value) in (list, tuple, set):
+        return type(value)(_each_moment(item, change) for item in value)
+    return value
