@@ -138,7 +138,7 @@ class Schemas:
         schema = _without_none(about) | _without_none(node.schema(self, inputs))
         schema |= deepcopy(own_schema(node, inputs, self.run.context))
         notes = [
-            f"{name} comes from the context."
+            f"Its `{name}` depends on the context."
             for name, source in node.arguments.sources.items()
             if isinstance(source, Context) and source.name not in self.run.context
         ]
@@ -151,8 +151,8 @@ class Schemas:
         notes = []
         for need in routes:
             origin = node.needs[need]
-            subject = "".join(f"`{key}`: " for key in origin.path[-1:])
-            notes.append(f"{subject}`{origin.param}` is the value of `{need.name}`.")
+            role = "" if origin.param == need.name else f" (as `{origin.param}`)"
+            notes.append(f"Depends on `{need.name}`{role}.")
         return _with_notes(schema, list(dict.fromkeys(notes)))
 
     def default(self, node: Node, term: Any) -> dict[str, Any]:

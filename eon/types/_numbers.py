@@ -124,10 +124,10 @@ class Integer(Prim[int]):
 
     def shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is int")
-        bounds_shortcut(code, "{term}", int)
-        # Python compares small integers fastest. Larger ones go to the callbacks, which know the
+        # Python compares small integers fastest. Huge ones go to the callbacks, which know the
         # limit on length.
-        code.rule("-1_000_000_000 < {term} < 1_000_000_000 or {term}.bit_length() < 100")
+        code.require("-1_000_000_000 < {term} < 1_000_000_000 or {term}.bit_length() < 100")
+        bounds_shortcut(code, "{term}", int)
         return "{term}"
 
     dump_shortcut = shortcut

@@ -1,0 +1,152 @@
+from decimal import Decimal
+
+import pytest
+
+import eon
+from eon import Ref, as_type
+from eon.types import Integer, ListOf, Literal, MapOf, Optional, String, Tagged
+from eon.world import Amount, Country, Currency, PostalCode
+from tests.core.samples import Cents, codes
+
+BOUNDS = as_type({"lo": Integer, "hi": Integer(min=Ref("lo")), "name": String})
+PRICE = as_type({"currency": Optional(Currency, default="EUR"), "amount": Amount})
+CARD = {"kind": "card", "number": "1", "holder": "A"}
+
+
+class Span(eon.Rec):
+    fields = {"lo": Integer, "hi": Integer}
+
+    def validate(self, value, params):
+        return value["lo"] <= value["hi"]
+
+
+class Units(eon.Prim):
+    """Whole units in, smaller ones out."""
+
+    parameters = ["scale"]
+
+    def validate(self, term, params):
+        return type(term) is int
+
+    def convert(self, term, params):
+        return term * params["scale"]
+
+    def dump(self, value, params):
+        return value // params["scale"]
+
+
+class Payment(eon.Rec):
+    def decl(self, term, params):
+        own = {"number": String} if term["kind"] == "card" else {"iban": String}
+        return {"kind": String, "holder": String, **own}
+
+
+def test_stored_siblings_supply_parameters():
+    stored = {"lo": 5, "hi": 9, "name": "a"}
+    assert codes(BOUNDS.update, stored, {"hi": 1}) == {"hi": "min_value"}
+    assert BOUNDS.update(stored, {"hi": "6"}) == {"lo": 5, "hi": 6, "name": "a"}
+    assert stored == {"lo": 5, "hi": 9, "name": "a"}
+
+
+def test_a_stored_field_is_checked_again_when_its_parameter_changes():
+    address = as_type({"country": Country, "code": PostalCode})
+    assert codes(address.update, {"country": "SE", "code": "11455"}, {"country": "GB"}) == {
+        "code": "invalid"
+    }
+
+
+def test_an_old_flaw_does_not_block_an_unrelated_change():
+    flawed = {"lo": 5, "hi": 1, "gone": 1}
+    assert BOUNDS.update(flawed, {"lo": "5"}) == flawed
+    assert codes(BOUNDS.update, flawed, {"lo": 4}) == {"hi": "min_value"}
+
+
+def test_defaults_are_not_applied():
+    assert PRICE.update({"currency": "USD", "amount": Decimal(5)}, {"amount": "7"}) == {
+        "currency": "USD",
+        "amount": 7,
+    }
+    assert as_type({"n": Optional(Integer, default=1)}).update({}, {}) == {}
+
+
+def test_nothing_is_converted_twice():
+    spec = as_type({"scale": Integer, "n": Units, "cap": Units(scale=Ref("n")), "fee": Cents})
+    stored = spec.check({"scale": 10, "n": 2, "cap": 3, "fee": 1})
+    assert stored == {"scale": 10, "n": 20, "cap": 60, "fee": 100}
+    assert spec.update(stored, {"scale": 100}) == {"scale": 100, "n": 200, "cap": 600, "fee": 100}
+
+
+def test_nested_records_merge_and_their_rule_runs_again():
+    spec, stored = as_type({"span": Span | None}), {"span": {"lo": 1, "hi": 5}}
+    assert spec.update(stored, {"span": {"lo": 2}}) == {"span": {"lo": 2, "hi": 5}}
+    assert codes(spec.update, stored, {"span": {"lo": 6}}) == {"span": "invalid"}
+    assert codes(spec.update, stored, {"span": {"low": 6}}) == {"span.low": "unknown_key"}
+
+
+def test_null_sets_null_and_what_replaces_it_must_be_complete():
+    spec = as_type({"span": Optional(Span | None)})
+    assert spec.update({"span": {"lo": 1, "hi": 5}}, {"span": None}) == {"span": None}
+    for stored in ({"span": None}, {}):
+        assert codes(spec.update, stored, {"span": {"lo": 1}}) == {"span.hi": "required"}
+    assert codes(BOUNDS.update, {"name": "a"}, {"name": None}) == {"name": "null"}
+
+
+def test_lists_and_maps_are_replaced():
+    spec = as_type({"items": ListOf(Span), "stock": MapOf(String, Integer)})
+    stored = {"items": [{"lo": 1, "hi": 2}], "stock": {"a": 1}}
+    assert spec.update(stored, {"stock": {"b": 2}})["stock"] == {"b": 2}
+    assert codes(spec.update, stored, {"items": [{}]}) == {
+        "items[0].lo": "required",
+        "items[0].hi": "required",
+    }
+
+
+def test_a_change_reaches_stored_fields_deep_inside():
+    spec = as_type({"currency": Currency, "lines": ListOf({"price": Amount}), "fee": {"a": Amount}})
+    stored = spec.check({"currency": "EUR", "lines": [{"price": "1.50"}], "fee": {"a": "0.50"}})
+    assert codes(spec.update, stored, {"currency": "JPY"}) == {
+        "lines[0].price": "max_decimal_places",
+        "fee.a": "max_decimal_places",
+    }
+    assert codes(spec.update, stored, {"currency": "?"}) == {"currency": "invalid_choice"}
+
+
+@pytest.mark.parametrize(
+    "spec",
+    [
+        Tagged(
+            "kind",
+            {
+                "card": {"number": String, "holder": String},
+                "bank": {"iban": String, "holder": String},
+            },
+        ),
+        eon.OneOf(
+            {"kind": Literal("card"), "number": String, "holder": String},
+            {"kind": Literal("bank"), "iban": String, "holder": String},
+        ),
+        Payment(),
+    ],
+    ids=["tagged", "sum", "dynamic"],
+)
+def test_a_record_merges_until_its_alternative_changes(spec):
+    bank = {"kind": "bank", "iban": "2", "holder": "B"}
+    assert spec.update(CARD, {"number": "2"}) == {**CARD, "number": "2"}
+    assert spec.update(bank, {"kind": "bank", "iban": "3"}) == {**bank, "iban": "3"}
+    assert spec.update(CARD, bank) == bank
+    assert codes(spec.update, CARD, {"kind": "bank", "iban": "2"})
+
+
+def test_a_stored_field_whose_chosen_type_changes_is_checked_again():
+    class Capped(eon.Rec):
+        def decl(self, term, params):
+            return {
+                "cap": Integer,
+                "n": Integer(max=term["cap"]),
+                "old": Integer(max=1),
+                "c": Cents,
+            }
+
+    stored = {"cap": 5, "n": 4, "old": 9, "c": 100}
+    assert Capped().update(stored, {"cap": 4}) == {**stored, "cap": 4}
+    assert codes(Capped().update, stored, {"cap": 3}) == {"n": "max_value"}
