@@ -10,7 +10,7 @@ from eon._engine.lists import NOT_A_LIST, ListNode
 from eon._engine.rec import RecNode
 from eon._errors import DeclError
 from eon._markers import ABSENT
-from eon._specs import AnonymousRecord, Spec, as_fields, as_type
+from eon._specs import AnonymousRecord, Spec, as_decl, as_fields, as_type
 from eon._type import T, Type
 
 if TYPE_CHECKING:
@@ -63,12 +63,16 @@ class Rec(Type[dict[str, Any]]):
         return None
 
     @classmethod
+    def _field_specs(cls) -> dict[Any, Spec]:
+        specs: dict[Any, Spec] = {}
+        for base in reversed(cls.__mro__):
+            specs |= as_decl(vars(base).get("fields", {}), f"{base.__name__}.fields")
+        return specs
+
+    @classmethod
     def _static_fields(cls) -> dict[Any, Type[Any]]:
         if "_field_types" not in vars(cls):
-            fields: dict[Any, Type[Any]] = {}
-            for base in reversed(cls.__mro__):
-                fields |= as_fields(vars(base).get("fields", {}), f"{base.__name__}.fields")
-            cls._field_types = fields
+            cls._field_types = as_fields(cls._field_specs(), cls.__name__)
         return cls._field_types
 
     def _body(self, decl: Any) -> Declaration:

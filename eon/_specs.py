@@ -70,14 +70,18 @@ def _plain_instance(cls: type[Type[Any]]) -> Type[Any]:
     return instance
 
 
-def as_fields(decl: Any, owner: str = "") -> dict[Any, Type[Any]]:
-    """Return the types of a decl, which is any object."""
+def as_decl(decl: Any, owner: str) -> dict[Any, Spec]:
+    """Return a decl, which is any object, as a dict."""
     try:
-        specs = decl if type(decl) is dict else new(decl)
+        return decl if type(decl) is dict else new(decl)
     except TypeError as error:
         raise DeclError(f"{owner or 'A decl'} must map keys to specs. {error}") from None
+
+
+def as_fields(decl: Any, owner: str = "") -> dict[Any, Type[Any]]:
+    """Return the types of a decl."""
     fields = {}
-    for key, spec in specs.items():
+    for key, spec in as_decl(decl, owner).items():
         try:
             fields[key] = as_type(spec)
         except DeclError as error:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from eon._declaration import Declaration
-from eon._diffs import Diff, apply_patch, diff_docs, revert_patch
+from eon._diffs import Diff, apply_patch, revert_patch
 from eon._engine import comparing
 from eon._engine.entry import Entry
 from eon._engine.linker import link
-from eon._engine.modes import DUMP, READ, WRITE, Op, Run, mode_for
+from eon._engine.modes import READ, WRITE, Op, Run, mode_for
 from eon._engine.schema import json_schema
 from eon._engine.shapes import shared
 from eon._errors import CheckError
@@ -130,11 +130,8 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         self, old: T, new: T, *, options: _Named = None, context: _Named = None
     ) -> Diff | None:
         """Return ``None`` for equal values, else a reversible JSON Patch on the json-doc form."""
-        entry, run = self._entry(options), Run(context, storing=True)
-        before, after = entry.call(DUMP, old, run), entry.call(DUMP, new, run)
-        if self.equals(old, new, **_given(options, context)):
-            return None
-        return diff_docs(before, after) or None
+        equal = partial(self.equals, **_given(options, context))
+        return self._entry(options).diff(old, new, Run(context), equal)
 
     def patch(
         self, old: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
@@ -144,14 +141,14 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         Raises `PatchError` if the patch is malformed, `Conflict` if it does not fit the value,
         and `CheckError` if the result is invalid.
         """
-        doc = self._entry(options).call(DUMP, old, Run(context, storing=True))
+        doc = self._entry(options).document(old, Run(context))
         return self.read("json-doc", apply_patch(doc, diff), **_given(options, context))
 
     def revert(
         self, new: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
     ) -> T:
         """Undo a diff, and check the result. Raises as `patch` does."""
-        doc = self._entry(options).call(DUMP, new, Run(context, storing=True))
+        doc = self._entry(options).document(new, Run(context))
         return self.read("json-doc", revert_patch(doc, diff), **_given(options, context))
 
     def update(

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+from eon._diffs import Diff, diff_docs
 from eon._engine.documents import require_bson
+from eon._engine.modes import DUMP
 from eon._engine.needs import Inputs, require_sources
 from eon._engine.rejection import Rejected
 from eon._host import host
@@ -51,6 +54,14 @@ class Entry:
             except Rejected as rejected:
                 raise rejected.error() from None
         return term
+
+    def document(self, value: Any, run: Run) -> Any:
+        """Return the json-doc form of a value, which need not be valid any more."""
+        return self.call(DUMP, value, run.but(storing=True))
+
+    def diff(self, old: Any, new: Any, run: Run, equal: Callable[[Any, Any], bool]) -> Diff | None:
+        before, after = self.document(old, run), self.document(new, run)
+        return None if equal(old, new) else diff_docs(before, after) or None
 
     def update(self, stored: Any, changes: Any, old: Inputs, run: Run) -> Any:
         self.close()

@@ -6,6 +6,7 @@ An adapter translates data in and errors out. Order, parameters and merging stay
 from eon._engine.tracing import Visit
 from eon._markers import ABSENT, FAILED
 from eon.adapters._binding import Binding, Trace
+from eon.adapters._classes import fields_of, parameters_of
 from eon.adapters._description import Description, Source, describe
 from eon.adapters._fields import FieldCheck
 
@@ -19,4 +20,6 @@ __all__ = [
     "Trace",
     "Visit",
     "describe",
+    "fields_of",
+    "parameters_of",
 ]

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, cast
 
+from eon._diffs import Diff
+from eon._engine.comparing import equal
 from eon._engine.entry import Entry
 from eon._engine.linker import link
 from eon._engine.modes import DUMP, READ, TRACE, WRITE, Run
 from eon._engine.needs import Inputs, supply
+from eon._engine.overrides import override
 from eon._engine.rejection import Rejected
 from eon._engine.shapes import shared
 from eon._engine.tracing import Tracer, Visit
@@ -82,6 +86,15 @@ class Binding:
             return entry.node.apply(DUMP, value, self._run, host.limits.max_depth, entry.inputs)
         except Rejected as rejected:
             raise rejected.error() from None
+
+    def diff(self, old: Any, new: Any) -> Diff | None:
+        """As `Type.diff`."""
+        entry = self._entry
+        if own := override(entry.node.type, "diff"):
+            return cast("Diff | None", own(old, new))
+        return entry.diff(
+            old, new, self._run, partial(equal, entry.node, inputs=entry.inputs, run=self._run)
+        )
 
     def trace(self, term: Any) -> Trace:
         """Read a term by callbacks alone, and tell which parameters each part was given."""
