@@ -1,0 +1,258 @@
+"""`EonField`: a type as a serializer field."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.functional import lazy
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import Field, SkipField, empty
+from rest_framework.serializers import Serializer
+from rest_framework.utils import html
+
+import eon
+from eon.adapters import ABSENT, Binding, Description, FieldCheck, describe
+from eon.types import Optional
+from eon_django._formdata import nest_field
+from eon_django._timezones import to_django
+from eon_django.rest._context import LazyContext
+from eon_django.rest._errors import error_detail
+from eon_django.rest._stand_ins import StandsIn
+from eon_django.rest._stored import UNKNOWN, stored_behind, stored_value
+
+# What DRF's messages call a limit, and what the built-in types call it.
+_PLACEHOLDERS = {"{min_value}": "{min}", "{max_value}": "{max}", "{max_decimal_places}": "{places}"}
+
+
+class Skipped(SkipField):
+    """A field was not checked, because a sibling that it depends on failed."""
+
+
+class _Unreadable(str):
+    """Form data that makes no term. It is shown again as it was typed."""
+
+    error: eon.CheckError
+
+
+class _Variant(NamedTuple):
+    """A type with a field's arguments worked in."""
+
+    spec: eon.Type[Any]
+    description: Description
+    #: A record that holds nothing else, under the key ``""``.
+    alone: eon.Type[Any]
+
+
+@lru_cache(maxsize=2048)
+def _variant(
+    identity: int,  # Equal types may still differ in the order of their keys.
+    spec: eon.Type[Any],
+    optional: bool = False,
+    nullable: bool = False,
+    messages: tuple[tuple[str, Any], ...] = (),
+) -> _Variant:
+    given = describe(spec)
+    if nullable and not given.nullable:
+        spec = spec | None
+    if optional and not given.optional:
+        spec = Optional(spec)
+    if messages:
+        spec = spec.using(messages={code: lazy(_respelled, str)(text) for code, text in messages})
+    return _Variant(spec, describe(spec), eon.as_type({"": spec}))
+
+
+def _respelled(message: Any) -> str:
+    text = str(message)
+    for theirs, ours in _PLACEHOLDERS.items():
+        text = text.replace(theirs, ours)
+    return text
+
+
+class EonField(StandsIn, Field):  # type: ignore[type-arg]
+    """A field that reads and shows values of a type. It takes the arguments of any DRF field.
+
+    ``required`` and ``allow_null`` follow the type unless they are given. ``default`` is a value,
+    as everywhere in DRF. In a stock serializer the type must do without siblings.
+    """
+
+    #: The type of the field's values.
+    type: eon.Type[Any]
+
+    def __init__(self, spec: Any, /, **kwargs: Any) -> None:
+        self.type = eon.as_type(spec)
+        self._args = (self.type,)  # So that DRF's copies of the field share one compiled type.
+        super().__init__(**kwargs)
+        # A type given by name cannot be asked yet: it may not be registered.
+        self._required = None if self.required and not kwargs.get("required") else self.required
+        self._allow_null: bool | None = kwargs.get("allow_null")
+        self._shown: Any = None
+
+    @property
+    def required(self) -> bool:
+        return not self._given.optional if self._required is None else self._required
+
+    @required.setter
+    def required(self, required: bool) -> None:
+        self._required = required
+
+    @property
+    def allow_null(self) -> bool:
+        return self._given.nullable if self._allow_null is None else self._allow_null
+
+    @allow_null.setter
+    def allow_null(self, allow_null: bool) -> None:
+        self._allow_null = allow_null
+
+    # The type
+
+    @cached_property
+    def _given(self) -> Description:
+        try:
+            return _variant(id(self.type), self.type).description
+        except eon.DeclError as error:
+            raise eon.DeclError(f"{self._place}: {error}") from None
+
+    @property
+    def _variant(self) -> _Variant:
+        """The type as the field's attributes have it now; they may be changed at any time."""
+        stock = Field.default_error_messages
+        messages = tuple(
+            each for each in self.error_messages.items() if each[1] is not stock.get(each[0])
+        )
+        optional = not self._given.optional and self._required is False
+        return _variant(id(self.type), self.type, optional, bool(self._allow_null), messages)
+
+    @property
+    def _description(self) -> Description:
+        """The type where it stands."""
+        if self._among_siblings:
+            parent: Any = self.parent
+            described: Description = parent._record().descriptions[parent._key(self)]
+            return described
+        return self._variant.description
+
+    @property
+    def _among_siblings(self) -> bool:
+        return hasattr(self.parent, "_record_description")
+
+    @property
+    def _place(self) -> str:
+        serializer, name = self._holder()
+        return f"{type(serializer).__name__}.{name}" if serializer is not None else repr(self)
+
+    def _holder(self) -> tuple[Any, str | None]:
+        """Return the nearest serializer, and the name of its field that is or holds this one."""
+        field: Any = self
+        while field.parent is not None and not isinstance(field.parent, Serializer):
+            field = field.parent
+        return field.parent, field.field_name
+
+    def _refuse_siblings(self) -> None:
+        if not self._given.needs or self._among_siblings:
+            return
+        serializer, name = self._holder()
+        siblings = () if serializer is None else set(serializer.fields) - {name}
+        wanted = self._given.takes_from(siblings)
+        wanted += [need for need, required in self._given.needs.items() if required]
+        if wanted:
+            base = "EonModelSerializer" if hasattr(serializer, "build_field") else "EonSerializer"
+            mend = f"Make the serializer an {base}"
+            if self.parent is not serializer:
+                mend = f"Declare the whole field as a type, such as ListOf(...), in an {base}"
+            raise ImproperlyConfigured(
+                f"{self._place}: {self.type} takes a parameter from the sibling {wanted[0]!r}, "
+                f"which it cannot see here. {mend}, or pass the parameter explicitly."
+            )
+
+    # Input
+
+    def get_value(self, dictionary: Mapping[Any, Any]) -> Any:
+        name = self.field_name or ""
+        if not html.is_html_input(dictionary):
+            return dictionary.get(name, empty)
+        try:
+            term = nest_field(dictionary, name, self._variant.description)
+        except eon.CheckError as error:
+            term = _Unreadable(dictionary.get(name, ""))
+            term.error = error
+        return empty if term is ABSENT else term
+
+    def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
+        """As in DRF, but the type has its say: it may have a default, or its own messages."""
+        if self.read_only:
+            return super().validate_empty_values(data)
+        if data is None:
+            if self._allow_null is False and self._given.nullable:
+                self.fail("null")
+            return True, self._read(None)
+        if data is not empty:
+            return False, data
+        if getattr(self.root, "partial", False) or self.default is not empty:
+            return True, self.get_default()
+        if self._required and self._given.optional:
+            self.fail("required")
+        if (value := self._read(ABSENT)) is ABSENT:
+            raise SkipField
+        return True, value
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, _Unreadable):
+            raise ValidationError(error_detail(data.error.issues))
+        return self._read(data)
+
+    def _read(self, term: Any) -> Any:
+        validation = getattr(self.parent, "_validation", None)
+        try:
+            value = validation.read(self, term) if validation else self._read_alone(term)
+        except eon.CheckError as error:
+            if not error.issues:
+                raise Skipped from None
+            raise ValidationError(error_detail(error.issues)) from None
+        return to_django(value)
+
+    def _read_alone(self, term: Any) -> Any:
+        self._refuse_siblings()
+        variant = self._variant
+        binding = Binding(variant.alone, context=LazyContext(self))
+        stored = stored_behind(self) if getattr(self.root, "partial", False) else None
+        if stored is None or stored is UNKNOWN:
+            return binding.fields().check("", term)
+        value = self._stored(stored, variant.description)
+        update = binding.fields(stored={} if value is ABSENT else {"": value})
+        return self._merge(update, binding.fields(), "", stored, term)
+
+    def _stored(self, attribute: Any, description: Description) -> Any:
+        """Return an attribute of the instance as the type's value, or `ABSENT`."""
+        return stored_value(attribute, description)
+
+    def _merge(
+        self, update: FieldCheck, fresh: FieldCheck, key: str, attribute: Any, term: Any
+    ) -> Any:
+        """Return the value after a partial update."""
+        return update.check(key, term)
+
+    # Output
+
+    def get_attribute(self, instance: Any) -> Any:
+        self._shown = instance  # `to_representation` is not told, and may need its siblings.
+        return super().get_attribute(instance)
+
+    def to_representation(self, value: Any) -> Any:
+        if not settings.USE_TZ and (aware := stored_value(value, self._given)) is not ABSENT:
+            value = aware
+        try:
+            return self._dump(value)
+        except eon.CheckError as error:
+            raise ValueError(f"{self._place} cannot show this as {self.type}. {error}") from error
+
+    @cached_property
+    def _dump(self) -> Any:
+        self._refuse_siblings()
+        if self._among_siblings and self._given.needs:
+            parent: Any = self.parent
+            return parent._dumper(self)
+        return Binding(self.type, context=LazyContext(self)).dump

@@ -1,0 +1,1 @@
+EonModelSerializer = None
