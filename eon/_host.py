@@ -51,6 +51,7 @@ class Settings(TypedDict, total=False):
     translate: Callable[[str], str]
     rejections: Callable[[Exception], Sequence[Invalid]]
     unwrap: Callable[[Any], Any]
+    discover: Callable[[], object]
 
 
 class _Host:
@@ -60,6 +61,7 @@ class _Host:
         self.translate: Callable[[str], str] = lambda template: template
         self.rejections: Callable[[Exception], Sequence[Invalid]] = lambda error: ()
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
+        self.discover: Callable[[], object] = lambda: None
 
 
 host = _Host()
@@ -73,6 +75,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``translate(template)``: a message template in the reader's language.
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
+    - ``discover()``: imports modules that may register a name which was not found.
     """
     if unknown := sorted(settings.keys() - vars(host).keys()):
         raise TypeError(f"configure() has no setting {unknown[0]!r}; it has {sorted(vars(host))}.")

@@ -16,6 +16,7 @@ from eon._type import T, Type
 if TYPE_CHECKING:
     from eon._declaration import Declaration
     from eon._engine.node import Node
+    from eon._engine.shortcut import Shortcut
     from eon._parameters import Params
 
 
@@ -133,6 +134,11 @@ class List(Type[T]):
     # Steps at which a collection that is not quite a list differs.
 
     _wrong_value: ClassVar[str] = NOT_A_LIST
+
+    def _shortcut(self, code: Shortcut) -> str | None:
+        """Describe the lists that these steps have nothing to do for."""
+        code.require("type({term}) is list")
+        return "{term}"
 
     def _measure(self, size: int, params: Params) -> None:
         """Reject a number of items, whether or not the items pass."""

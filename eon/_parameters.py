@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from types import MappingProxyType
-from typing import Any, NoReturn
+from functools import lru_cache
+from typing import Any, ClassVar, NoReturn
 
 from eon._errors import DeclError
 from eon._markers import ABSENT
@@ -95,8 +95,8 @@ def declared_params(owner: str, entries: Iterable[Any]) -> dict[str, Param]:
 
 
 class _Values(dict[str, Any]):
-    __slots__ = ("owner",)
-    owner: str
+    __slots__ = ()
+    owner: ClassVar[str]
 
     def __missing__(self, name: str) -> NoReturn:
         raise DeclError(
@@ -108,8 +108,7 @@ class _Values(dict[str, Any]):
         return self[name]
 
 
-def freeze(owner: str, values: Mapping[str, Any]) -> Params:
-    """Return the mapping that callbacks receive."""
-    frozen = _Values(values)
-    frozen.owner = owner
-    return MappingProxyType(frozen)
+@lru_cache(maxsize=256)
+def values_class(owner: str) -> type[dict[str, Any]]:
+    """Return the class of dict that holds the parameters for a type's callbacks."""
+    return type("Params", (_Values,), {"__slots__": (), "owner": owner})

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from eon._errors import DeclError
+from eon._host import host
 from eon._suggestions import nearest
 
 if TYPE_CHECKING:
@@ -64,6 +65,8 @@ def register(cls: _Class) -> _Class:
 
 def look_up(name: str) -> type[Type[Any]]:
     """Return the class registered under a name, or raise `DeclError`."""
+    if name not in registry:
+        host.discover()
     if name in registry:
         return registry[name]
     near = nearest(name, registry)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.apps import apps
 from django.db.models.manager import BaseManager
 from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext
 
 import eon
@@ -20,7 +22,14 @@ def install() -> None:
         translate=gettext,
         rejections=rejections,
         unwrap=_unwrap,
+        discover=discover_types,
     )
+
+
+def discover_types() -> None:
+    """Import each app's ``eon_types.py``, which may import models."""
+    if apps.models_ready:
+        autodiscover_modules("eon_types")
 
 
 def follow_settings(setting: str, **kwargs: Any) -> None:

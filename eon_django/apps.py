@@ -2,7 +2,6 @@
 
 from django.apps import AppConfig
 from django.core.signals import setting_changed
-from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
 from eon_django import _host
@@ -14,7 +13,11 @@ class EonConfig(AppConfig):
     name = "eon_django"
     verbose_name = _("EON")
 
-    def ready(self) -> None:
+    def import_models(self) -> None:
+        # Before any app's ready(): the admin's imports forms, which may ask for types by name.
         _host.install()
+        super().import_models()
+
+    def ready(self) -> None:
         setting_changed.connect(_host.follow_settings)
-        autodiscover_modules("eon_types")
+        _host.discover_types()

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.needs import Inputs, Need, Origin
 from eon._engine.rejection import CRASHES, Rejected, from_callback, reject
 from eon._errors import DeclError
 from eon._markers import ABSENT, FAILED
-from eon._parameters import Context, Param, Params, Ref, Slot, freeze
+from eon._parameters import Context, Param, Params, Ref, Slot, values_class
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -20,13 +21,16 @@ class Arguments:
 
     def __init__(self, type: Declaration) -> None:
         self.type = type
+        self._values = values_class(type.__class__.__name__)
         self.constants: dict[str, Any] = {}
         self.sources: dict[str, Need | Context] = {}
         self.needs: dict[Need, Origin] = {}
         for param in type._params.values():
             self._classify(param, type.args.get(param.name, ABSENT))
         #: All the parameters, if none depends on the data or the context.
-        self.fixed = None if self.sources else self._freeze(self.constants)
+        self.fixed: Params | None = (
+            None if self.sources else MappingProxyType(self._values(self.constants))
+        )
 
     def _classify(self, param: Param, given: Any) -> None:
         if isinstance(given, Context):
@@ -49,9 +53,6 @@ class Arguments:
         self.sources[param.name] = need
         self.needs.setdefault(need, Origin((), self.type, param.name, by_ref))
 
-    def _freeze(self, values: Mapping[str, Any]) -> Params:
-        return freeze(type(self.type).__name__, values)
-
     def resolve(self, inputs: Inputs, context: Mapping[str, Any], term: Any) -> Params:
         """Return the parameters for checking a term, or raise `Rejected` if it cannot be."""
         if self.fixed is not None:
@@ -59,7 +60,7 @@ class Arguments:
         for need in self.needs:
             if inputs.get(need) is FAILED:
                 raise Rejected
-        values = dict(self.constants)
+        values = self._values(self.constants)
         for name, source in self.sources.items():
             try:
                 value = self._value(name, source, inputs, context)
@@ -75,20 +76,20 @@ class Arguments:
                     )
                 raise reject(self.type, "missing_parameter", term, sibling=source.name)
             values[name] = value
-        return self._freeze(values)
+        return MappingProxyType(values)
 
     def known(self, inputs: Inputs, context: Mapping[str, Any]) -> Params:
         """Return the parameters, with ``None`` for those that cannot be had."""
         if self.fixed is not None:
             return self.fixed
-        values = dict(self.constants)
+        values = self._values(self.constants)
         for name, source in self.sources.items():
             try:
                 value = self._value(name, source, inputs, context)
             except CRASHES:
                 value = None
             values[name] = None if value is ABSENT or value is FAILED else value
-        return self._freeze(values)
+        return MappingProxyType(values)
 
     def _value(
         self, name: str, source: Need | Context, inputs: Inputs, context: Mapping[str, Any]

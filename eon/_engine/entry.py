@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from eon._diffs import Diff, diff_docs
 from eon._engine.documents import require_bson
-from eon._engine.modes import DUMP
+from eon._engine.merging import Whole, adopt
+from eon._engine.modes import DUMP, READ
 from eon._engine.needs import Inputs, require_sources
-from eon._engine.rejection import Rejected
+from eon._engine.rejection import Rejected, reporting
 from eon._host import host
 
 if TYPE_CHECKING:
@@ -31,7 +32,8 @@ class Entry:
         """Return the inputs in order, or raise `DeclError` if a required one has no source."""
         if self._arguments is None:
             node = self.node
-            require_sources(node.needs, self.inputs, node.type, getattr(node, "fields", ()))
+            if node.needs:
+                require_sources(node.needs, self.inputs, node.type, getattr(node, "fields", ()))
             self._arguments = tuple(map(self.inputs.get, node.needs))
         return self._arguments
 
@@ -39,33 +41,38 @@ class Entry:
         arguments = self._arguments
         if arguments is None:
             arguments = self.close()
+        function = self.node.functions.get(mode) or self.node.function(mode)
         try:
-            if term is None:
-                return self.node.apply(mode, term, run, host.limits.max_depth, self.inputs)
-            return self.node.function(mode)(term, run, host.limits.max_depth, *arguments)
+            if arguments:
+                return function(term, run, host.limits.max_depth, *arguments)
+            return function(term, run, host.limits.max_depth)
         except Rejected as rejected:
             raise rejected.error() from None
 
     def write(self, mode: Mode, value: Any, run: Run) -> Any:
         term = self.call(mode, value, run)
         if mode.bson:
-            try:
+            with reporting():
                 require_bson(self.node.type, term)
-            except Rejected as rejected:
-                raise rejected.error() from None
         return term
 
     def document(self, value: Any, run: Run) -> Any:
         """Return the json-doc form of a value, which need not be valid any more."""
-        return self.call(DUMP, value, run.but(storing=True))
+        self.close()
+        return None if value is None else self.call(DUMP, value, run.but(storing=True))
 
     def diff(self, old: Any, new: Any, run: Run, equal: Callable[[Any, Any], bool]) -> Diff | None:
         before, after = self.document(old, run), self.document(new, run)
         return None if equal(old, new) else diff_docs(before, after) or None
 
     def update(self, stored: Any, changes: Any, old: Inputs, run: Run) -> Any:
+        if isinstance(changes, Whole):
+            return self.call(READ, changes, run)
         self.close()
-        try:
+        with reporting():
             return self.node.update(stored, changes, old, self.inputs, run, host.limits.max_depth)
-        except Rejected as rejected:
-            raise rejected.error() from None
+
+    def adopt(self, attribute: Any, run: Run) -> Any:
+        self.close()
+        with reporting():
+            return adopt(self.node, attribute, run, host.limits.max_depth, self.inputs)

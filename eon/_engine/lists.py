@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.composite import CompositeNode
 from eon._engine.modes import Mode, Op, Run
 from eon._engine.node import Node, Parts, note_item
 from eon._engine.rejection import Rejected, from_callback, reject, too_deep
-from eon._engine.source import Function, Source
+from eon._engine.shortcut import inline
+from eon._engine.source import Expressions, Function, Source
 from eon._host import host
 from eon._messages import _
 
@@ -35,7 +37,7 @@ class ListNode(CompositeNode):
         items = term if type(term) is list and mode.reading else self._items(mode, term)
         if room < 1:
             raise too_deep(self.type, term)
-        if mode.reading:
+        if mode.has_terms:
             body = element, given = self.body_for_term(items, params, inputs)
         else:
             body = element, given = self.body_for_value(items, params, inputs, run, room)
@@ -54,6 +56,20 @@ class ListNode(CompositeNode):
             return self.type._gather(results, params)
         except Exception as error:
             raise from_callback(error, self.type, term, params) from None
+
+    def emit(self, out: Source, term: str, result: str, inputs: Expressions) -> None:
+        """Go straight to the loop for a list that has nothing left to check but its items."""
+        plain = self.body is not None and not self.visible
+        short = inline("_shortcut", out, self.arguments, term, inputs) if plain else None
+        if short is None or self.body is None:
+            super().emit(out, term, result, inputs)
+            return
+        loop = out.later(partial(_loop, self.body, out.mode), "each")
+        passed = "".join(f", {inputs.get(need, 'None')}" for need in self.body.needs)
+        with out.block(f"if {short.condition} and room > 0"):
+            out.line(f"{result} = {loop}({term}, run, room - 1, None{passed})")
+        with out.block("else"):
+            super().emit(out, term, result, inputs)
 
     def _items(self, mode: Mode, term: Any) -> list[Any]:
         items: Iterable[Any] | None = self.type._scatter(term)

@@ -5,13 +5,27 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from eon._engine.modes import READ, WRITE, Run
+from eon._engine.modes import ADOPT, READ, WRITE, Run
 from eon._engine.rejection import Rejected, note
 from eon._markers import ABSENT, FAILED
 
 if TYPE_CHECKING:
     from eon._engine.needs import Inputs
+    from eon._engine.node import Node
     from eon._engine.record import Field, RecordNode
+
+
+class Whole(dict[Any, Any]):
+    """A record in a partial update that replaces the stored one, rather than merging into it."""
+
+
+def adopt(node: Node, attribute: Any, run: Run, room: int, inputs: Inputs) -> Any:
+    """Return a valid value as it is. Of anything else, read the parts that are not values."""
+    try:
+        node.apply(WRITE, attribute, run, room, inputs)
+    except Rejected:
+        return node.apply(ADOPT, attribute, run, room, inputs)
+    return attribute
 
 
 class Steps:
@@ -38,7 +52,7 @@ class Steps:
         if self.stored is None:
             return self.put(field, self._fresh(field, term, inputs))
         stored = self.stored.get(field.key, ABSENT)
-        if stored is ABSENT:
+        if stored is ABSENT or isinstance(term, Whole):
             value = ABSENT if term is ABSENT else self._fresh(field, term, inputs)
             return self.put(field, value)
         old = field.inputs(self.stored, self.old_inputs)
@@ -48,18 +62,11 @@ class Steps:
 
     def adopt(self, field: Field, attribute: Any) -> Any:
         """Like `step`, for what may be a value already: a valid one is left alone."""
-        if attribute is not ABSENT:
-            inputs = field.inputs(self.values, self.inputs)
-            try:
-                field.node.apply(WRITE, attribute, self.run, self.room, inputs)
-            except Rejected:
-                pass
-            else:
-                return self.put(field, attribute)
         self.values[field.key] = FAILED
-        return self.put(
-            field, self._fresh(field, attribute, field.inputs(self.values, self.inputs))
-        )
+        inputs = field.inputs(self.values, self.inputs)
+        if attribute is ABSENT:
+            return self.put(field, self._fresh(field, attribute, inputs))
+        return self.put(field, adopt(field.node, attribute, self.run, self.room, inputs))
 
     def put(self, field: Field, value: Any) -> Any:
         if value is ABSENT:

@@ -18,6 +18,7 @@ _NO_CONTEXT: Mapping[str, Any] = MappingProxyType({})
 class Op(Enum):
     READ = "read"  # Term to value.
     TRUST = "trust"  # Term to value, without the rules.
+    ADOPT = "adopt"  # A mix of values and terms to a value.
     WRITE = "write"  # Value to term.
     DUMP = "dump"  # Value to term, without the rules, and from any object.
 
@@ -34,7 +35,12 @@ class Mode:
 
     @property
     def shortcuts(self) -> bool:
-        return not (self.bson or self.traced)
+        return not (self.bson or self.traced or self.op is Op.ADOPT)
+
+    @property
+    def has_terms(self) -> bool:
+        """Whether the input is a term throughout."""
+        return self.op in (Op.READ, Op.TRUST)
 
     def doing(self, op: Op) -> Mode:
         return mode(op, self.bson, self.traced)
@@ -42,7 +48,8 @@ class Mode:
 
 @cache
 def mode(op: Op, bson: bool, traced: bool, /) -> Mode:
-    return Mode(op, bson, traced, op in (Op.READ, Op.TRUST), op in (Op.READ, Op.WRITE))
+    reading, validating = op not in (Op.WRITE, Op.DUMP), op not in (Op.TRUST, Op.DUMP)
+    return Mode(op, bson, traced, reading, validating)
 
 
 @cache
@@ -53,6 +60,7 @@ def mode_for(op: Op, format: str) -> Mode:
 
 
 READ = mode(Op.READ, False, False)
+ADOPT = mode(Op.ADOPT, False, False)
 WRITE = mode(Op.WRITE, False, False)
 DUMP = mode(Op.DUMP, False, False)
 TRACE = mode(Op.READ, False, True)

@@ -39,7 +39,7 @@ class Node:
         self.arguments = Arguments(type)
         self.children: list[Node] = []
         self.needs: dict[Need, Origin] = dict(self.arguments.needs)
-        self._functions: dict[Mode, Function] = {}
+        self.functions: dict[Mode, Function] = {}
         #: The functions that do a whole list of this node's terms.
         self.loops: dict[Mode, Function] = {}
         #: By method name, whether no type at or below this node overrides it.
@@ -63,9 +63,9 @@ class Node:
     def function(self, mode: Mode) -> Function:
         """Return ``f(term, run, room, *inputs)``, which gives the result or raises `Rejected`."""
         try:
-            return self._functions[mode]
+            return self.functions[mode]
         except KeyError:
-            return self._functions.setdefault(mode, self.compile(mode))
+            return self.functions.setdefault(mode, self.compile(mode))
 
     def compile(self, mode: Mode) -> Function:
         needs, evaluate = tuple(self.needs), self.evaluate

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from eon._engine.node import Node
 from eon._engine.overrides import override
 from eon._engine.rejection import CRASHES, Problem, Rejected, from_callback, reject
 from eon._engine.schema import own_schema
-from eon._engine.shortcut import emit_shortcut
+from eon._engine.shortcut import inline
 from eon._engine.source import Expressions, Function, Source
 from eon._equality import same
 from eon._markers import FAILED
@@ -36,6 +37,8 @@ class PrimNode(Node):
     def __init__(self, type: Prim[Any], *, is_null: bool = False) -> None:
         super().__init__(type)
         self.is_null = is_null
+        self._normalizes = override(type, "normalize") is not None
+        self._converts = override(type, "convert") is not None
         self._callbacks: dict[Mode, Function] = {}
 
     def compile(self, mode: Mode) -> Function:
@@ -49,17 +52,29 @@ class PrimNode(Node):
             self._callbacks[out.mode] = self._by_callbacks(out.mode)
         slow = out.constant(self._callbacks[out.mode], self.type._known_as.name)
         call = f"{slow}({self.call_arguments(term, inputs)})"
-        emit_shortcut(out, self.arguments, term, result, inputs, otherwise=call)
+        hook = "shortcut" if out.mode.reading else "dump_shortcut"
+        short = inline(hook, out, self.arguments, term, inputs)
+        if short is None:
+            out.line(f"{result} = {call}")
+            return
+        with out.block("try") if short.may_raise else nullcontext():
+            with out.block(f"if {short.condition}"):
+                out.line(f"{result} = {short.result}")
+            with out.block("else"):
+                out.line(f"{result} = {call}")
+        if short.may_raise:
+            with out.block("except CRASHES"):
+                out.line(f"{result} = {call}")
 
     def _by_callbacks(self, mode: Mode) -> Function:
         step, arguments, needs = self._step(mode), self.arguments, tuple(self.needs)
-        fixed = arguments.fixed
+        fixed, lenient = arguments.fixed, mode.op is Op.DUMP
 
         def function(term: Any, run: Run, room: int, *values: Any) -> Any:
             params = fixed
             if params is None:
-                inputs = dict(zip(needs, values))  # noqa: B905
-                if mode.op is Op.DUMP:
+                inputs = dict(zip(needs, values, strict=True))
+                if lenient:
                     params = arguments.known(inputs, run.context)
                 else:
                     params = arguments.resolve(inputs, run.context, term)
@@ -82,9 +97,9 @@ class PrimNode(Node):
     def _read(self, term: Any, params: Params, run: Run, room: int) -> Any:
         type = self.type
         try:
-            tidy = type.normalize(term, params)
+            tidy = type.normalize(term, params) if self._normalizes else term
             if type.validate(tidy, params):
-                return type.convert(tidy, params)
+                return type.convert(tidy, params) if self._converts else tidy
         except Exception as error:
             raise from_callback(error, type, term, params) from None
         raise Rejected(Problem(type, "null" if term is None else "invalid", term, params=params))
@@ -94,6 +109,13 @@ class PrimNode(Node):
             return self.type.convert(self.type.normalize(term, params), params)
         except Exception as error:
             raise from_callback(error, self.type, term, params) from None
+
+    def _adopt(self, attribute: Any, params: Params, run: Run, room: int) -> Any:
+        try:
+            self._write(attribute, params, run, room)
+        except Rejected:
+            return self._read(attribute, params, run, room)
+        return attribute
 
     def _from_bson(self, term: Any, params: Params) -> Any:
         if isinstance(term, int) and not isinstance(term, bool):
@@ -156,10 +178,6 @@ class PrimNode(Node):
             return bool((override(self.type, "equals") or same)(a, b))
         except CRASHES:
             return False
-
-    @property
-    def _converts(self) -> bool:
-        return override(self.type, "convert") is not None
 
     # Structure
 

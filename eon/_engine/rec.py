@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from eon._engine.composite import Body, CompositeNode
+from eon._engine.merging import Whole
 from eon._engine.modes import DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, route
 from eon._engine.node import Node
@@ -42,7 +43,7 @@ class RecNode(CompositeNode):
         params = self.params(mode, term, run, room, inputs)
         if self.dynamic and not (mode.op is Op.DUMP and is_record(term)):
             term = open_record(self.type, mode, term, run, room)
-        if mode.reading:
+        if mode.has_terms:
             body = self.body_for_term(term, params, inputs)
         else:
             body = self.body_for_value(term, params, inputs, run, room)
@@ -172,7 +173,8 @@ class RecNode(CompositeNode):
 
 def _overlay(stored: Any, changes: Any, room: int) -> Any:
     """Return the term that a merge amounts to."""
-    if room < 1 or not (isinstance(stored, Mapping) and isinstance(changes, Mapping)):
+    merges = isinstance(changes, Mapping) and not isinstance(changes, Whole)
+    if room < 1 or not (merges and isinstance(stored, Mapping)):
         return changes
     return {**stored, **{k: _overlay(stored.get(k), v, room - 1) for k, v in changes.items()}}
 

@@ -13,14 +13,22 @@ if TYPE_CHECKING:
 
 
 def compile_record(record: RecordNode, mode: Mode) -> Function:
-    return _RecordWriter(record, mode).function()
+    return _RecordWriter(record, mode, complete=True).function()
+
+
+def _for_incomplete(record: RecordNode, mode: Mode) -> Function:
+    return _RecordWriter(record, mode, complete=False).function()
 
 
 class _RecordWriter:
-    """Each field has two variables: what came in (``sku_1``), and what goes out (``sku_2``)."""
+    """Each field has two variables: what came in (``sku_1``), and what goes out (``sku_2``).
 
-    def __init__(self, record: RecordNode, mode: Mode) -> None:
-        self.record, self.mode = record, mode
+    The usual function is for a ``complete`` term, which has every required key. For any other it
+    calls a second one, which looks for each key.
+    """
+
+    def __init__(self, record: RecordNode, mode: Mode, *, complete: bool) -> None:
+        self.record, self.mode, self.complete = record, mode, complete
         self.out = out = Source(mode, record.type._known_as.name, record.needs)
         self.this = out.constant(record, "record")
         fields = list(record.fields.values())
@@ -34,7 +42,8 @@ class _RecordWriter:
             for field in fields
             if field in sources
         }
-        self.may_lack = {field: None for field in fields if self._may_lack(field)}
+        self.certain = {field: None for field in fields if complete and not field.optional}
+        self.may_lack = {f: None for f in fields if f not in self.certain and self._may_lack(f)}
 
     def _may_lack(self, field: Field) -> bool:
         optional = field.optional
@@ -44,7 +53,9 @@ class _RecordWriter:
 
     def function(self) -> Function:
         self.open()
-        self.fetch()
+        self.count_keys()
+        self.out.line("room -= 1")
+        self.out.line("rejected = None")
         for field in self.record.order:
             self.field(field)
         self.unknown_keys()
@@ -52,6 +63,7 @@ class _RecordWriter:
         return self.out.compile()
 
     def open(self) -> None:
+        """Make sure of a dict, and take each field's input from it."""
         out = self.out
         with out.block("if type(term) is not dict or room < 1"):
             opener = out.constant(partial(self.record.open, self.mode), "open")
@@ -59,50 +71,61 @@ class _RecordWriter:
         if not self.mode.reading and not all(isinstance(key, str) for key in self.record.fields):
             with out.block("if run.storing"):
                 out.line(f"raise {self.this}.refuse_keys(term)")
-        out.line("room -= 1")
-        out.line("rejected = None")
-
-    def fetch(self) -> None:
-        """Take each field's input, and count in ``found`` how many keys that explains."""
-        out = self.out
-        usual = [field for field in self.keys if not field.optional]
-        out.line(f"found = {len(usual)}")
-        if usual:
+        if self.certain:
             with out.block("try"):
-                for field in usual:
+                for field in self.certain:
                     out.line(f"{self.terms[field]} = term[{self.keys[field]}]")
             with out.block("except KeyError"):
-                for field in usual:
-                    self.get(field)
-                out.line(f"found = {-len(self.keys) - 1}")
+                other = out.later(partial(_for_incomplete, self.record, self.mode), "incomplete")
+                out.line(f"return {other}({self.record.call_arguments('term', out.inputs)})")
         for field in self.keys:
-            if field.optional:
-                self.get(field)
-                out.line(f"found += {self.terms[field]} is not ABSENT")
+            if field not in self.certain:
+                out.line(f"{self.terms[field]} = term.get({self.keys[field]}, ABSENT)")
 
-    def get(self, field: Field) -> None:
-        self.out.line(f"{self.terms[field]} = term.get({self.keys[field]}, ABSENT)")
+    def count_keys(self) -> None:
+        """Count the keys that the fields explain, before defaults stand in for any."""
+        self.found = str(len(self.certain))
+        others = [self.terms[field] for field in self.keys if field not in self.certain]
+        if others and self.refuses_unknown():
+            self.out.line(f"found = {self.found}")
+            for term in others:
+                self.out.line(f"found += {term} is not ABSENT")
+            self.found = "found"
+
+    def refuses_unknown(self) -> bool:
+        if self.mode.reading:
+            return self.record.unknown == "reject"
+        return self.mode.op is Op.WRITE and self.record.unknown != "keep"
 
     def field(self, field: Field) -> None:
-        out, term, result = self.out, self.terms[field], self.results[field]
-        inputs = self.inputs(field)
+        out, inputs = self.out, self.inputs(field)
         out.trace(self.keys[field])
         with out.block("try"):
-            self.default(field, inputs)
-            with out.block(f"if {term} is ABSENT"):
-                if field in self.may_lack:
-                    names = dict.fromkeys([result, self.values.get(field, result)])
-                    out.line(f"{' = '.join(names)} = None")
-                else:
-                    out.line(f"raise {out.constant(field, 'field')}.missing()")
-            with out.block("else"):
-                field.node.emit(out, term, result, inputs)
-                if field in self.values and not self.mode.reading:
-                    out.line(f"{self.values[field]} = {term}")
+            if field in self.certain:
+                self.present(field, inputs)
+            else:
+                self.default(field, inputs)
+                with out.block(f"if {self.terms[field]} is ABSENT"):
+                    self.absent(field)
+                with out.block("else"):
+                    self.present(field, inputs)
         with out.block("except Rejected as child"):
             out.line(f"rejected = note(rejected, {self.keys[field]}, child)")
             if field in self.values:
                 out.line(f"{self.values[field]} = FAILED")
+
+    def present(self, field: Field, inputs: Expressions) -> None:
+        field.node.emit(self.out, self.terms[field], self.results[field], inputs)
+        if field in self.values and not self.mode.reading:
+            self.out.line(f"{self.values[field]} = {self.terms[field]}")
+
+    def absent(self, field: Field) -> None:
+        if field in self.may_lack:
+            result = self.results[field]
+            names = dict.fromkeys([result, self.values.get(field, result)])
+            self.out.line(f"{' = '.join(names)} = None")
+        else:
+            self.out.line(f"raise {self.out.constant(field, 'field')}.missing()")
 
     def inputs(self, field: Field) -> Expressions:
         inputs = {need: self.out.inputs[need] for need in field.passed}
@@ -124,11 +147,11 @@ class _RecordWriter:
                 out.line(f"{self.terms[field]} = {node}.default({{{given}}}, run)")
 
     def unknown_keys(self) -> None:
-        out, policy = self.out, self.record.unknown
-        if policy == "keep":
+        out = self.out
+        if self.record.unknown == "keep":
             out.line(f"kept, rejected = {self.this}.keep_unknown(term, room, rejected)")
-        elif self.mode.op is Op.WRITE or (policy == "reject" and self.mode.reading):
-            with out.block("if len(term) != found"):
+        elif self.refuses_unknown():
+            with out.block(f"if len(term) != {self.found}"):
                 out.line(f"rejected = {self.this}.refuse_unknown(term, rejected)")
 
     def close(self) -> None:
@@ -137,7 +160,11 @@ class _RecordWriter:
             out.line(f"raise {self.this}.in_order(rejected)")
         items = [f"{key}: {self.results[field]}" for field, key in self.keys.items()]
         items += ["**kept"] if self.record.unknown == "keep" else []
-        out.line(f"value = {{{', '.join(items)}}}")
+        value = f"{{{', '.join(items)}}}"
+        if not self.may_lack:
+            out.line(f"return {value}")
+            return
+        out.line(f"value = {value}")
         for field in self.may_lack:
             with out.block(f"if {self.terms[field]} is ABSENT"):
                 out.line(f"del value[{self.keys[field]}]")

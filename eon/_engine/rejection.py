@@ -6,6 +6,7 @@ Success costs nothing: paths and messages are made only for what is finally repo
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -91,6 +92,15 @@ class Rejected(Exception):
             if problem.cause is not None:
                 _log_crash(path, problem)
         return CheckError(issues)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Turn a rejection into the error that callers see."""
+    try:
+        yield
+    except Rejected as rejected:
+        raise rejected.error() from None
 
 
 def note(rejected: Rejected | None, key: Hashable, child: Rejected) -> Rejected:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from string import Formatter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eon._parameters import Context, Slot
 
@@ -12,7 +13,9 @@ if TYPE_CHECKING:
     from eon._engine.arguments import Arguments
     from eon._engine.source import Expressions, Source
 
-_CALLBACKS = ("normalize", "validate", "convert", "dump", "equals")
+_CALLBACKS = ("normalize", "validate", "convert", "dump", "equals", "element_type")
+# Operators that bind less tightly than the "and" between conditions.
+_LOOSE = re.compile(r"\b(or|if)\b")
 
 
 class _Unavailable(Exception):
@@ -48,11 +51,28 @@ class Shortcut:
             else:
                 self._constants[name] = self._params[name].default
 
+    def is_constant(self, param: str) -> bool:
+        """Return whether a parameter's value is known already."""
+        return param in self._constants
+
     def constant(self, param: str) -> Any:
         """Return a parameter's value. If the data decides it, the shortcut is dropped."""
         if param not in self._constants:
             raise _Unavailable
         return self._constants[param]
+
+    def use(self, param: str) -> None:
+        """Let templates name a parameter. From a sibling, it is unprepared and may be anything."""
+        if param in self._constants:
+            self.define(**{param: self._constants[param]})
+        else:
+            self._unused.discard(param)
+            self._names[param] = self._variables[param]
+
+    @property
+    def validating(self) -> bool:
+        """Whether rules count."""
+        return self._out.mode.validating
 
     def require(self, condition: str, /, **constants: Any) -> None:
         """Add a condition on the input's form."""
@@ -65,21 +85,20 @@ class Shortcut:
 
     def rule(self, condition: str, /, **constants: Any) -> None:
         """Add a condition that operations without validation leave out."""
-        if self._out.mode.validating:
+        if self.validating:
             self.require(condition, **constants)
 
     def limit(self, param: str, condition: str, kind: type) -> None:
         """Add a rule on ``{param}``, unless that is ``None``. It may be a sibling of this class."""
+        self.use(param)
         if param in self._constants:
             if self._constants[param] is not None:
-                self.rule(condition, **{param: self._constants[param]})
+                self.rule(condition)
             return
-        self._unused.discard(param)
-        self._names[param] = self._variables[param]
-        condition = f"type({{{param}}}) is {{kind}} and {condition}"
+        condition = f"type({{{param}}}) is {{{param}_kind}} and {condition}"
         if self._params[param].default is None:
             condition += f" or {{{param}}} is None"
-        self.rule(f"({condition})", kind=kind)
+        self.rule(condition, **{f"{param}_kind": kind})
 
     def define(self, **constants: Any) -> None:
         """Name constants for the templates that follow, and for the result."""
@@ -94,36 +113,31 @@ class Shortcut:
         return template.format_map(self._names)
 
 
-def emit_shortcut(
-    out: Source, arguments: Arguments, term: str, result: str, inputs: Expressions, otherwise: str
-) -> None:
-    """Write statements that set ``result`` by the type's shortcut, or else to ``otherwise``."""
-    hook = "shortcut" if out.mode.reading else "dump_shortcut"
-    expression = None
-    if out.mode.shortcuts and _applies(type(arguments.type), hook):
-        try:
-            code = Shortcut(out, term, arguments, inputs)
-            expression = getattr(arguments.type, hook)(code)
-        except _Unavailable:
-            pass
+class Inlined(NamedTuple):
+    condition: str
+    result: str
+    may_raise: bool
+
+
+def inline(
+    hook: str, out: Source, arguments: Arguments, term: str, inputs: Expressions
+) -> Inlined | None:
+    """Return the code of a type's shortcut, if it has one that holds here."""
+    if not out.mode.shortcuts or not _applies(type(arguments.type), hook):
+        return None
+    try:
+        code = Shortcut(out, term, arguments, inputs)
+        result = getattr(arguments.type, hook)(code)
+    except _Unavailable:
+        return None
     # A sibling that the shortcut never looks at might have failed, or be missing.
-    if expression is None or code._unused or not code._conditions:
-        out.line(f"{result} = {otherwise}")
-        return
-    condition = " and ".join(
-        f"({c})" if " or " in c or " if " in c else c for c in code._conditions
-    )
-    statement = f"{result} = ({code._fill(expression, {})}) if {condition} else {otherwise}"
-    if not code._may_raise:
-        out.line(statement)
-        return
-    with out.block("try"):
-        out.line(statement)
-    with out.block("except CRASHES"):
-        out.line(f"{result} = {otherwise}")
+    if result is None or code._unused or not code._conditions:
+        return None
+    conditions = (f"({c})" if _LOOSE.search(c) else c for c in code._conditions)
+    return Inlined(" and ".join(conditions), code._fill(result, {}), code._may_raise)
 
 
 def _applies(cls: type, hook: str) -> bool:
     """Return whether the class that wrote the shortcut knew the callbacks now in force."""
     author = next(base for base in cls.__mro__ if hook in vars(base))
-    return all(getattr(cls, name) is getattr(author, name, None) for name in _CALLBACKS)
+    return all(getattr(cls, name, None) is getattr(author, name, None) for name in _CALLBACKS)

@@ -58,9 +58,13 @@ class SumNode(Node):
             inner.emit(out, term, result, inputs)
 
     def evaluate(self, mode: Mode, term: Any, run: Run, room: int, inputs: Inputs) -> Any:
-        return self._choose(mode.doing(Op.READ) if mode.reading else mode, term, run, room, inputs)[
-            1
-        ]
+        if mode.op is Op.ADOPT and self.nullable is None:
+            with suppress(Rejected):
+                self._choose(WRITE, term, run, room, inputs)
+                return term
+        # Only the rules can tell which alternative wins, so nothing is trusted here.
+        mode = mode.doing(Op.READ) if mode.op is Op.TRUST else mode
+        return self._choose(mode, term, run, room, inputs)[1]
 
     def _choose(
         self, mode: Mode, term: Any, run: Run, room: int, inputs: Inputs

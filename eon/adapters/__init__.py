@@ -3,6 +3,7 @@
 An adapter translates data in and errors out. Order, parameters and merging stay in eon.
 """
 
+from eon._engine.merging import Whole
 from eon._engine.tracing import Visit
 from eon._markers import ABSENT, FAILED
 from eon.adapters._binding import Binding, Trace
@@ -19,6 +20,7 @@ __all__ = [
     "Source",
     "Trace",
     "Visit",
+    "Whole",
     "describe",
     "fields_of",
     "parameters_of",

@@ -10,7 +10,7 @@ from eon._diffs import Diff
 from eon._engine.comparing import equal
 from eon._engine.entry import Entry
 from eon._engine.linker import link
-from eon._engine.modes import DUMP, READ, TRACE, WRITE, Run
+from eon._engine.modes import DUMP, READ, TRACE, Run
 from eon._engine.needs import Inputs, supply
 from eon._engine.overrides import override
 from eon._engine.rejection import Rejected
@@ -64,12 +64,11 @@ class Binding:
         return self._entry.call(READ, term, self._run)
 
     def adopt(self, attribute: Any) -> Any:
-        """Return a valid value as it is, and read anything else as a term."""
-        try:
-            self._entry.call(WRITE, attribute, self._run)
-        except CheckError:
-            return self.read(attribute)
-        return attribute
+        """Return a valid value as it is, and read anything else as a term.
+
+        In a container this goes part by part, so nothing in it is converted twice.
+        """
+        return self._entry.adopt(attribute, self._run)
 
     def update(self, stored: Any, changes: Any, *, old_siblings: _Named = None) -> Any:
         """As `Type.update`. A stored record may be an object that has its fields as attributes."""

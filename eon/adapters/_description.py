@@ -51,7 +51,7 @@ def describe(spec: Spec) -> Description:
 
 
 class Description:
-    """A type where it stands. Parts are described on demand, so a recursive type has no end.
+    """A type where it stands. Parts are described on demand, and those of a recursive type loop.
 
     Aliases, `Optional` and ``| None`` are looked through: ``Optional(Date | None)`` is described
     as a `Date` that is `optional` and `nullable`.
@@ -61,6 +61,7 @@ class Description:
         self, node: Node, parent: Description | None = None, field: Field | None = None
     ) -> None:
         self._whole, self._parent, self._field = node, parent, field
+        self._recurring: dict[Hashable, Description] = parent._recurring if parent else {}
         self._layers = [node]
         while True:
             if isinstance(node, OptionalNode):
@@ -92,11 +93,18 @@ class Description:
 
     # Parts
 
+    def _part(self, node: Node, field: Field | None = None) -> Description:
+        """Describe a part. The levels of a recursive type share theirs, to keep them finite."""
+        part = Description(node, self, field)
+        if self._node not in node.reachable():
+            return part
+        return self._recurring.setdefault((self._node, node, field), part)
+
     @cached_property
     def fields(self) -> dict[Any, Description]:
         """A record's fields, in the decl's order."""
         fields = self._record.fields if self._record else {}
-        return {key: Description(field.node, self, field) for key, field in fields.items()}
+        return {key: self._part(field.node, field) for key, field in fields.items()}
 
     @property
     def order(self) -> list[Any]:
@@ -122,7 +130,7 @@ class Description:
     def items(self) -> list[Description]:
         """A list's element, a tuple's items, a map's key and value, or the alternatives."""
         children = () if self.shape == "record" else self._node.children
-        return [Description(child, self) for child in children]
+        return [self._part(child) for child in children]
 
     @property
     def element(self) -> Description | None:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.merging import Steps
 from eon._engine.modes import DUMP, Run
 from eon._engine.rec import RecNode
 from eon._engine.record import RecordNode
-from eon._engine.rejection import Rejected
+from eon._engine.rejection import Rejected, reporting
 from eon._errors import DeclError
 from eon._host import host
 from eon._markers import ABSENT, FAILED
@@ -18,14 +17,6 @@ from eon._markers import ABSENT, FAILED
 if TYPE_CHECKING:
     from eon._engine.needs import Inputs
     from eon._engine.node import Node
-
-
-@contextmanager
-def _reporting() -> Iterator[None]:
-    try:
-        yield
-    except Rejected as rejected:
-        raise rejected.error() from None
 
 
 class FieldCheck:
@@ -41,7 +32,7 @@ class FieldCheck:
         if not isinstance(record, RecordNode):
             raise DeclError(f"{node.type} is not a record with fixed fields; check it whole.")
         if self._rec is not None:
-            with _reporting():
+            with reporting():
                 self._params = node.arguments.resolve(inputs, run.context, None)
             inputs = self._rec.feed(record, self._params, {})
             old = self._rec.feed(record, node.arguments.known(old, run.context), {})
@@ -53,12 +44,12 @@ class FieldCheck:
 
     def check(self, key: Any, term: Any = ABSENT) -> Any:
         """Check what was sent for a key. In an update, an unsent key gives its stored value."""
-        with _reporting():
+        with reporting():
             return self._steps.step(self._fields[key], term)
 
     def adopt(self, key: Any, attribute: Any = ABSENT) -> Any:
         """Leave a valid value as it is, and read anything else as a term."""
-        with _reporting():
+        with reporting():
             return self._steps.adopt(self._fields[key], attribute)
 
     def put(self, key: Any, value: Any) -> None:
@@ -69,12 +60,12 @@ class FieldCheck:
         """As `Binding.dump`, with parameters from the keys settled so far."""
         steps, field = self._steps, self._fields[key]
         inputs = field.inputs(steps.values, steps.inputs)
-        with _reporting():
+        with reporting():
             return field.node.apply(DUMP, value, steps.run, steps.room, inputs)
 
     def unknown(self, term: Mapping[Any, Any]) -> dict[Any, Any]:
         """Return the undeclared entries that the record keeps; `CheckError` if it rejects them."""
-        with _reporting():
+        with reporting():
             kept, rejected = self._steps.unknown(term, None)
             if rejected is not None:
                 raise self._steps.record.in_order(rejected)
@@ -86,7 +77,7 @@ class FieldCheck:
         If a field failed, the rule is not run, and the `CheckError` has no issues.
         """
         value = {**self._steps.result(), **(kept or {})}
-        with _reporting():
+        with reporting():
             if any(each is FAILED for each in value.values()):
                 raise Rejected
             if self._rec is not None:

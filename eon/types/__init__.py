@@ -3,9 +3,10 @@
 from eon._specs import Null, Optional
 from eon.types._choices import Choice, Literal
 from eon.types._collections import ListOf, MapOf, SetOf, Tagged, TupleOf
+from eon.types._decimals import Decimal
 from eon.types._durations import Duration
 from eon.types._identifiers import URL, UUID, Email, IPAddress, Slug
-from eon.types._numbers import Decimal, Float, Integer
+from eon.types._numbers import Float, Integer
 from eon.types._simple import Any, Boolean, Bytes
 from eon.types._text import String
 from eon.types._times import Date, DateTime, Time

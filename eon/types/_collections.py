@@ -24,6 +24,7 @@ from eon.types._constraints import check_length, flag, lengths
 if TYPE_CHECKING:
     from eon._declaration import Declaration
     from eon._engine.node import Node
+    from eon._engine.shortcut import Shortcut
     from eon._parameters import Params
 
 _V = TypeVar("_V")
@@ -72,6 +73,12 @@ class ListOf(_Sized[list[_V]]):
 
     def _measure(self, size: int, params: Params) -> None:
         check_length(self, size, params)
+
+    def _shortcut(self, code: Shortcut) -> str | None:
+        code.require("type({term}) is list")
+        code.limit("min_length", "len({term}) >= {min_length}", int)
+        code.limit("max_length", "len({term}) <= {max_length}", int)
+        return None if code.constant("unique") else "{term}"
 
     def validate(self, value: list[Any], params: Params) -> bool | None:
         if params["unique"]:

@@ -20,15 +20,26 @@ if TYPE_CHECKING:
     from eon._engine.shortcut import Shortcut
     from eon._parameters import Param, Params
 
-_HYPHENATED = re.compile("[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}")
+_HYPHENATED = re.compile("-".join(f"[0-9a-fA-F]{{{length}}}" for length in (8, 4, 4, 4, 12)))
 _PLAIN_UUID = re.compile("[0-9a-f]{32}")
 _LABEL = re.compile("(?!-)[A-Za-z0-9-]{1,63}+(?<!-)")
 _MAILBOX = re.compile(r"[\w!#$%&'*+/=?^`{|}~-]++(?:\.[\w!#$%&'*+/=?^`{|}~-]++)*+", re.ASCII)
 _SLUG = re.compile("[A-Za-z0-9_-]++")
+_set_int = vars(uuid.UUID)["int"].__set__
+_set_is_safe = vars(uuid.UUID)["is_safe"].__set__
+_UNKNOWN_SAFETY = uuid.SafeUUID.unknown
 _LONGEST_DOMAIN = 253
 _LONGEST_MAILBOX = 64
 _SCHEME = _("Must start with one of: {schemes}.")
 _VERSION = _("Must be an IPv{version} address.")
+
+
+def _from_hyphenated(text: str) -> uuid.UUID:
+    """Make a UUID as unpickling does, without the constructor's second look at the text."""
+    value = object.__new__(uuid.UUID)
+    _set_int(value, int(text.replace("-", ""), 16))
+    _set_is_safe(value, _UNKNOWN_SAFETY)
+    return value
 
 
 def _is_domain(name: str) -> bool:
@@ -101,8 +112,8 @@ class UUID(Prim[uuid.UUID]):
 
     def shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is str and {matches}({term})", matches=_HYPHENATED.fullmatch)
-        code.define(UUID=uuid.UUID)
-        return "{UUID}({term})"
+        code.define(to_uuid=_from_hyphenated)
+        return "{to_uuid}({term})"
 
     def dump_shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is {UUID}", UUID=uuid.UUID)

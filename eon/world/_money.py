@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eon._errors import Invalid
 from eon._messages import _
@@ -12,9 +12,13 @@ from eon._parameters import Params
 from eon._prim import Prim
 from eon._registry import register
 from eon.types._constraints import filled
-from eon.types._numbers import STRICT, FixedPoint
+from eon.types._decimals import FixedPoint, usual_text
+from eon.types._numbers import STRICT
 from eon.world._codes import Code, code_param, upper
 from eon.world._places import COUNTRY, known_country
+
+if TYPE_CHECKING:
+    from eon._engine.shortcut import Shortcut
 
 _LONGEST_NUMBER = 64
 _UNKNOWN_CURRENCY = _("Cannot be checked, because the currency is not known.")
@@ -65,6 +69,18 @@ class Amount(FixedPoint):
         if params["currency"] not in _currencies():
             raise Invalid(_UNKNOWN_CURRENCY, details={})
         return super().validate(term, params)
+
+    def shortcut(self, code: Shortcut) -> str:
+        return self._read_shortcut(code)
+
+    def dump_shortcut(self, code: Shortcut) -> str:
+        return self._write_shortcut(code)
+
+    def _require_usual(self, code: Shortcut, text: str) -> None:
+        most = code.constant("max_digits")
+        tests = {name: usual_text(each.exponent, most) for name, each in _currencies().items()}
+        code.use("currency")
+        code.attempt(f"{{usual}}[{{currency}}]({text})", usual=tests)
 
 
 def _compact(type: Prim[str], term: Any) -> str:

@@ -6,8 +6,8 @@ import pytest
 
 import eon
 from eon import Context, Ref
-from eon.adapters import ABSENT, FAILED, Binding, describe
-from eon.types import Choice, Date, Integer, ListOf, Optional, String
+from eon.adapters import ABSENT, FAILED, Binding, Whole, describe
+from eon.types import Choice, Date, Integer, ListOf, Optional, SetOf, String
 from eon.world import Amount, Currency, Phone, PostalCode
 from tests.core.samples import Cents, Range, Small, codes, issues
 
@@ -47,6 +47,29 @@ def test_a_changed_outside_sibling_has_stored_fields_checked_again():
 
 def test_adopt_leaves_a_valid_value_alone():
     assert [Binding(Cents).adopt(each) for each in (12, "12")] == [12, 1200]
+
+
+def test_adopt_goes_part_by_part():
+    spec = {"fee": Cents, "days": SetOf(Date), "either": ListOf(String(pattern="x") | Cents)}
+    mixed = {"fee": 12, "days": {"2026-01-01"}, "either": [5, "5"]}
+    value = Binding(spec).adopt(mixed)
+    assert value == {"fee": 12, "days": {date(2026, 1, 1)}, "either": [5, 500]}
+    assert Binding(spec).adopt(value) is value
+
+
+def test_a_whole_record_replaces_the_stored_one():
+    binding = Binding({"p": {"a": Optional(Integer), "b": Integer}})
+    assert binding.update({"p": {"a": 1, "b": 2}}, {"p": Whole(b=2)}) == {"p": {"b": 2}}
+    assert codes(binding.update, {"p": {"b": 2}}, Whole()) == {"p": "required"}
+
+
+def test_the_description_of_a_recursive_type_is_finite():
+    @eon.register
+    class AdaptersFork(eon.Rec):
+        fields = {"left": Optional("adapters_fork"), "right": Optional("adapters_fork")}
+
+    left = describe(AdaptersFork).fields["left"]
+    assert left.fields["right"].fields["left"] is left
 
 
 def test_dump_takes_objects_and_flawed_values():
