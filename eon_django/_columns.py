@@ -51,6 +51,8 @@ class Handover(NamedTuple):
 
     #: By column, the attribute that the form set and its value; or `FAILED` for both.
     checked: Mapping[str, tuple[Any, Any]]
+    #: The parameters that the form gave its types, by the sibling's name.
+    supplied: Mapping[str, Any]
     #: The values of the record's columns and siblings before the form changed them.
     before: Mapping[str, Any]
     context: Mapping[str, Any]
@@ -83,6 +85,19 @@ def model_record(model: type[models.Model]) -> Record | None:
 def is_empty(attribute: Any) -> bool:
     """Return whether there is nothing in a column or field. ``[]`` and ``{}`` are something."""
     return attribute is None or (isinstance(attribute, str) and not attribute)
+
+
+def same_json(a: Any, b: Any) -> bool:
+    """Return whether two documents are equal. ``true`` is not ``1``, but ``1`` is ``1.0``."""
+    pairs = [(a, b)]
+    for left, right in pairs:
+        if isinstance(left, dict) and isinstance(right, dict) and left.keys() == right.keys():
+            pairs += [(item, right[key]) for key, item in left.items()]
+        elif isinstance(left, list) and isinstance(right, list) and len(left) == len(right):
+            pairs += zip(left, right, strict=True)
+        elif isinstance(left, bool) != isinstance(right, bool) or left != right:
+            return False
+    return True
 
 
 def attribute_of(instance: models.Model, name: str) -> Any:

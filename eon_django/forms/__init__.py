@@ -1,0 +1,6 @@
+"""Forms whose fields are checked by types."""
+
+from eon_django.forms._field import EonFormField
+from eon_django.forms._forms import EonForm, EonFormMixin, EonModelForm
+
+__all__ = ["EonForm", "EonFormField", "EonFormMixin", "EonModelForm"]

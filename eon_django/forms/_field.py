@@ -1,0 +1,190 @@
+"""`EonFormField`."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from django import forms
+from django.core.exceptions import ImproperlyConfigured
+from django.forms.models import BaseModelForm
+
+import eon
+from eon.adapters import ABSENT, Binding, Description, describe
+from eon_django._columns import Unchecked, is_empty
+from eon_django._timezones import from_django, to_django
+from eon_django.forms._cleaning import attach, current_cleaning
+from eon_django.forms._controls import JSON, Control, control_for, json_kind, spelled_number
+from eon_django.forms._typed import TypedField
+
+
+class _Sent(NamedTuple):
+    """What a widget sent, on its way to be shown again as it was typed."""
+
+    data: Any
+
+
+class EonFormField(TypedField):
+    """A form field for a spec. It reads terms, shows dumps, and cleans to the value.
+
+    It takes the arguments of any form field. The type gives the defaults of ``required``,
+    ``widget`` and ``help_text``.
+    """
+
+    _form: forms.BaseForm | None = None
+    _name = ""
+
+    def __init__(self, spec: Any, **kwargs: Any) -> None:
+        description = spec if isinstance(spec, Description) else describe(spec)
+        super().__init__(description, self._make_control(description), **kwargs)
+
+    def _make_control(self, description: Description) -> Control:
+        return control_for(description)
+
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        rules = attach(form)
+        if not (rules.siblings or self._generated or self._isolated):
+            self._require_no_siblings(form, field_name)
+        self._form, self._name = form, field_name
+        return super().get_bound_field(form, field_name)
+
+    def _require_no_siblings(self, form: forms.BaseForm | None, name: str) -> None:
+        others = [] if form is None else [each for each in attach(form).names() if each != name]
+        required = [need for need, firm in self._description.needs.items() if firm]
+        if wanted := self._description.takes_from(others) or required:
+            owner = "its form" if form is None else type(form).__name__
+            base = "EonModelForm" if isinstance(form, BaseModelForm) else "EonForm"
+            raise ImproperlyConfigured(
+                f"{'EonFormField' if form is None else f'{owner}.{name}'}: {self.type} takes a "
+                f"parameter from the sibling {wanted[0]!r}. Make {owner} inherit from {base} or "
+                f"EonFormMixin, or pass the parameter explicitly."
+            )
+
+    # Showing
+
+    def bound_data(self, data: Any, initial: Any) -> Any:
+        return initial if self.disabled else _Sent(data)
+
+    def prepare_value(self, value: Any) -> Any:
+        if isinstance(value, _Sent):
+            return value.data
+        return self._control.show(self._dump(value), self.widget)
+
+    def _binding(self) -> Binding:
+        """Return the type among the form's initial values."""
+        if self._form is None or self._isolated:
+            return Binding(self.type)
+        return attach(self._form).initial_binding(self._name, self._description)
+
+    def _dump(self, value: Any) -> Any:
+        if isinstance(value, Unchecked):
+            return value.raw
+        if value is None and self._default_term is not ABSENT and self._is_new():
+            try:
+                value = self._binding().read(self._default_term)
+            except (eon.CheckError, eon.DeclError):
+                return self._default_term
+        if is_empty(value) or hasattr(value, "resolve_expression"):
+            return None
+        try:
+            return self._binding().dump(from_django(value))
+        except eon.CheckError:
+            return value
+
+    def _is_new(self) -> bool:
+        """Return whether an initial ``None`` means that there is no value yet, rather than null."""
+        if self._form is None:
+            return True
+        rules = attach(self._form)
+        if rules.instance is not None and self._name in rules.columns:
+            return rules.instance._state.adding
+        return not self._description.nullable or rules.path(self._name)[0] not in self._form.initial
+
+    def has_changed(self, initial: Any, data: Any) -> bool:
+        if self.disabled:
+            return False
+        # Django passes a hidden initial value through `to_python`, so that one is a term.
+        is_term = self.show_hidden_initial and self._form is not None
+        shown = initial if is_term else self._dump(initial)
+        try:
+            term = self._control.read(data, self.widget)
+            if self._shows_as(term, shown):
+                return False
+            term = self._empty_term() if term is ABSENT else term
+            if term is ABSENT:
+                return shown is not None and (is_term or initial is not None)
+            binding = self._binding()
+            return binding.diff(binding.read(shown), binding.read(term)) is not None
+        except (eon.CheckError, eon.DeclError):
+            return True
+
+    # Cleaning
+
+    def clean(self, value: Any) -> Any:
+        if self._form is None:
+            self._require_no_siblings(None, "")
+        try:
+            checked = self._value(value)
+        except eon.CheckError as error:
+            raise self._refusal(error.issues) from None
+        cleaned = self._cleaned(checked)
+        self.run_validators(cleaned)
+        if self._form is not None:
+            current_cleaning(self._form).checked[self._name] = cleaned, checked
+        return cleaned
+
+    def _cleaned(self, value: Any) -> Any:
+        return None if value is ABSENT else to_django(value)
+
+    def _value(self, sent: Any) -> Any:
+        if self.disabled and not is_empty(sent):
+            return self._check(from_django(sent), is_value=True)
+        term = self._term(sent)
+        if self.required and self._is_blank(term):
+            raise self._required()
+        try:
+            return self._check(self._empty_term() if term is ABSENT else term)
+        except eon.CheckError as error:
+            return self._check_as_number(term, error)
+
+    def _term(self, sent: Any) -> Any:
+        """Return the term for what the widget sent; if disabled, for the initial value."""
+        if self.disabled:
+            return ABSENT if is_empty(sent) else self._dump(sent)
+        term = self._sent_term(sent)
+        if self._form is not None and term is not ABSENT:
+            # A widget cannot show everything: microseconds, or which of two 02:30s is meant.
+            shown = self._dump(self._form[self._name].initial)
+            if shown is not None and self._shows_as(term, shown):
+                return shown
+        return term
+
+    def _check(self, given: Any, *, is_value: bool = False) -> Any:
+        if self._form is not None:
+            cleaning = current_cleaning(self._form)
+            return cleaning.check(self._name, given, is_value=is_value, may_lack=True)
+        if given is ABSENT and not self._description.optional:
+            return ABSENT
+        check = Binding({"": self.type}).fields()
+        return check.adopt("", given) if is_value else check.check("", given)
+
+    def _check_as_number(self, term: Any, error: eon.CheckError) -> Any:
+        """A page sends only text, so offer the number that it spells to a type that may want it."""
+        untold = json_kind(self._description) is None and not isinstance(self._control, JSON)
+        number = spelled_number(term) if untold and isinstance(term, str) else term
+        if (
+            number is term
+            or not error.issues
+            or error.issues[0].code not in ("invalid", "no_match")
+        ):
+            raise error
+        return self._check(number)
+
+    def _required(self) -> Exception:
+        if not self._description.optional:
+            try:
+                Binding(
+                    {"": self.type}, siblings=dict.fromkeys(self._description.needs)
+                ).fields().check("")
+            except eon.CheckError as error:
+                return error  # It has the type's own message.
+        return forms.ValidationError(self.error_messages["required"], "required")

@@ -1,0 +1,189 @@
+"""`EonFormMixin`, `EonForm` and `EonModelForm`."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from django import forms
+from django.forms.forms import DeclarativeFieldsMetaclass
+from django.forms.utils import pretty_name
+
+import eon
+from eon.adapters import ABSENT, Description
+from eon_django._columns import columns
+from eon_django._records import Record, combined, declared_record
+from eon_django._uses import Use, finder, subclasses
+from eon_django.forms._cleaning import attach
+from eon_django.forms._field import EonFormField
+from eon_django.forms._model_fields import retype
+from eon_django.forms._nested import leaves
+from eon_django.forms._ordered import OrderedCleaning
+from eon_django.forms._rules import Rules, member
+from eon_django.forms._typed import TypedField
+
+_Base = forms.BaseForm if TYPE_CHECKING else object
+
+_OPTIONS = {
+    "widgets": "widget",
+    "labels": "label",
+    "help_texts": "help_text",
+    "error_messages": "error_messages",
+}
+
+
+class EonFormMixin(_Base):
+    """Cleans a form's fields with ``eon_decl``, and lets its `EonFormField`s see their siblings.
+
+    Each type runs after its field's own cleaning, and before ``clean_<name>()`` and ``clean()``.
+    """
+
+    #: A dict of types by field name, or a `Rec`. A subclass's extends its parent's.
+    eon_decl: Any
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        rules = attach(self, Rules(self, self._eon_record_of_class(), siblings=True))
+        for name, description in rules.own.fields.items() if rules.own else ():
+            if name in rules.columns and name in self.fields:
+                self._type_column(rules, name, description)
+
+    @classmethod
+    def _eon_record_of_class(cls) -> Record | None:
+        return declared_record(cls)
+
+    def _type_column(self, rules: Rules, name: str, description: Description) -> None:
+        """Show a column's dump, since what comes back is read as a term."""
+        field = self.fields[name]
+        if name not in self.declared_fields:  # type: ignore[attr-defined]
+            retype(self, name, rules.columns[name], description)
+        elif not isinstance(field, TypedField) and not rules.columns[name].is_relation:
+            with suppress(eon.CheckError, forms.ValidationError):
+                term = rules.initial_binding(name, description).dump(rules.initial(name))
+                self.initial[name] = None if term is None else field.to_python(term)  # type: ignore[index]
+
+    def get_eon_context(self) -> Mapping[str, Any]:
+        """Return what `eon.Context` reads. It is laid over the instance's and the admin's."""
+        return {}
+
+    def _clean_fields(self) -> None:
+        rules = attach(self)
+        if "eon_decl" in vars(self):
+            rules.own = Record(combined([self.eon_decl]), f"{type(self).__name__}.eon_decl")
+        cleaning = vars(self)["_eon_cleaning"] = OrderedCleaning(rules)
+        cleaning.run()
+
+
+class _EonFormClass(DeclarativeFieldsMetaclass):
+    def __new__(cls, name: str, bases: tuple[type, ...], attrs: dict[str, Any]) -> Any:
+        form: Any = super().__new__(cls, name, bases, attrs)
+        # A decl that is wrong must not stop the import: the system checks report it.
+        with suppress(eon.DeclError):
+            form._eon_record_of_class()
+        return form
+
+
+class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
+    """A form with a field for each key of ``Meta.decl``, a dict of types or a `Rec`.
+
+    ``Meta`` may also have ``widgets``, ``labels``, ``help_texts``, ``error_messages`` and
+    ``localized_fields``, as in a model form. A declared field replaces the one of its name.
+    """
+
+    _eon_fields: ClassVar[Record | None]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self._eon_record_of_class()
+        super().__init__(*args, **kwargs)
+
+    @classmethod
+    def _eon_record_of_class(cls) -> Record | None:
+        if "_eon_fields" not in vars(cls):
+            cls._build_fields()
+        return cls._eon_fields
+
+    @classmethod
+    def _build_fields(cls) -> None:
+        meta = getattr(cls, "Meta", None)
+        decl, record = getattr(meta, "decl", None), declared_record(cls)
+        fields: dict[str, forms.Field] = {}
+        if decl is not None:
+            decls = [decl] if record is None else [decl, cls.eon_decl]
+            built = Record(combined([decl]), f"{cls.__name__}.Meta.decl")
+            record = built if record is None else Record(combined(decls), cls.__name__)
+            for key in built.fields:
+                if key in cls.declared_fields:
+                    fields[key] = cls.declared_fields[key]
+                elif getattr(cls, key, ABSENT) is not None:
+                    fields |= _fields_for(key, record.fields[key], meta)
+        cls.base_fields = fields | cls.declared_fields
+        cls._eon_fields = record
+
+    def __getitem__(self, name: str) -> Any:
+        """Return a bound field; for a nested record, its bound fields by key."""
+        start = f"{name}."
+        keys = [each[len(start) :].split(".")[0] for each in self.fields if each.startswith(start)]
+        if name in self.fields or not keys:
+            return super().__getitem__(name)
+        return {key: self[start + key] for key in keys}
+
+    def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
+        rules = attach(self)
+        key, *inner = rules.path(field_name)
+        if not inner or field_name in self.initial or self.initial.get(key) is None:
+            return super().get_initial_for_field(field, field_name)
+        value = rules.initial(key)
+        for step in inner:
+            value = member(value, step)
+        return value
+
+
+def _fields_for(key: str, description: Description, meta: Any) -> dict[str, forms.Field]:
+    fields: dict[str, forms.Field] = {}
+    localized = getattr(meta, "localized_fields", None) or ()
+    for name, leaf, may_be_empty in leaves(key, description):
+        options = {
+            argument: getattr(meta, option)[name]
+            for option, argument in _OPTIONS.items()
+            if name in (getattr(meta, option, None) or ())
+        }
+        options.setdefault("label", pretty_name(name.replace(".", " ")))
+        fields[name] = field = EonFormField(
+            leaf,
+            required=False if may_be_empty else None,
+            localize=localized == "__all__" or name in localized,
+            **options,
+        )
+        field._generated = True
+        if may_be_empty and not isinstance(field.widget, forms.CheckboxInput):
+            field._default_term = ABSENT  # Filled in, it would keep the record from being empty.
+    return fields
+
+
+class EonModelForm(EonFormMixin, forms.ModelForm):  # type: ignore[type-arg]
+    """A model form that can add an ``eon_decl`` and `EonFormField`s to the model's own rules."""
+
+
+def _class_spec(cls: type[EonFormMixin]) -> Any:
+    record = cls._eon_record_of_class()
+    return record and record.type
+
+
+@finder
+def _uses() -> Iterator[Use]:
+    for cls in subclasses(forms.BaseForm):
+        fields = getattr(cls, "base_fields", {})
+        model = getattr(getattr(cls, "_meta", None), "model", None)
+        names = [*(name.partition(".")[0] for name in fields), *(columns(model) if model else ())]
+        is_mixed = issubclass(cls, EonFormMixin)
+        if is_mixed and getattr(getattr(cls, "Meta", None), "decl", None) is not None:
+            yield Use("form", cls, "Meta.decl", partial(_class_spec, cls), names)
+        elif is_mixed and getattr(cls, "eon_decl", None) is not None and names:
+            yield Use("form", cls, "eon_decl", partial(_class_spec, cls), names)
+        for name, field in getattr(cls, "declared_fields", {}).items():
+            if isinstance(field, TypedField):
+                siblings = [each for each in names if each != name] if is_mixed else []
+                yield Use("form", cls, name, partial(copy.copy, field.type), siblings)

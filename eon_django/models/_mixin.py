@@ -1,0 +1,79 @@
+"""`EonModelMixin`, and how Django's forms and the system checks come to know of it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.signals import class_prepared
+from django.dispatch import receiver
+
+from eon_django._columns import DocumentColumn, columns, model_record
+from eon_django._records import declared_record
+from eon_django._uses import Use, finder
+from eon_django.forms._model_fields import column_formfield
+from eon_django.models._cleaning import RowCleaning
+from eon_django.models._validator import EonValidator
+
+_Base = models.Model if TYPE_CHECKING else object
+
+
+class EonModelMixin(_Base):
+    """Makes ``full_clean()`` check the columns in ``eon_decl``, and store their values.
+
+    Model forms, the admin and `EonModelSerializer` follow the same decl.
+    """
+
+    __module__ = "eon_django.models"
+
+    #: A dict of types by column name, or a `Rec`. A subclass's extends its parents'.
+    eon_decl: Any
+
+    def get_eon_context(self) -> Mapping[str, Any]:
+        """Return what `eon.Context` reads. A form's or a serializer's is laid over it."""
+        return {}
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        record = model_record(type(self))
+        if record is None:
+            return super().clean_fields(exclude)
+        excluded = set(exclude or ())
+        errors: dict[str, list[ValidationError]] = {}
+        try:
+            super().clean_fields(excluded | record.fields.keys())
+        except ValidationError as error:
+            error.update_error_dict(errors)
+        RowCleaning(self, record, excluded, errors, self.get_eon_context()).run()
+        if errors:
+            raise ValidationError(errors)
+        return None
+
+
+@receiver(class_prepared)
+def _type_form_fields(sender: type[models.Model], **kwargs: Any) -> None:
+    """A stock model form asks only the columns for its fields, so it is they that must know."""
+    if issubclass(sender, EonModelMixin) and getattr(sender, "eon_decl", None) is not None:
+        for column in sender._meta.concrete_fields:
+            if "formfield" not in vars(column):
+                vars(column)["formfield"] = partial(column_formfield, column, column.formfield)
+
+
+def _model_spec(model: type[models.Model]) -> Any:
+    record = declared_record(model)
+    return record and record.type
+
+
+@finder
+def _uses() -> Iterator[Use]:
+    for model in apps.get_models():
+        if getattr(model, "eon_decl", None) is not None:
+            yield Use("model", model, "eon_decl", partial(_model_spec, model), list(columns(model)))
+        for column in model._meta.local_fields:
+            typed = [column, *column.validators]
+            for each in typed:
+                if isinstance(each, DocumentColumn | EonValidator):
+                    yield Use("model", model, column.name, partial(getattr, each, "type"))
