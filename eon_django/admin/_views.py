@@ -1,0 +1,156 @@
+"""The list of types, and the page of one type."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import django
+from django.contrib import messages
+from django.contrib.admin import AdminSite
+from django.core.exceptions import PermissionDenied
+from django.forms import Media
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
+from django.template.response import TemplateResponse
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.http import urlencode
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+from django.views import View
+
+from eon_django._facts import Sheet, all_sheets
+from eon_django.admin._access import may_browse
+from eon_django.admin._picture import draw
+from eon_django.admin._trial import Trial
+from eon_django.admin._trial_form import TrialForm
+
+_CODE = re.compile(r"``(.+?)``|`(.+?)`", re.DOTALL)
+
+
+class _BrowserView(View):
+    site: AdminSite = None  # type: ignore[assignment]
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not may_browse(request):
+            raise PermissionDenied
+        request.current_app = self.site.name
+        return super().dispatch(request, *args, **kwargs)
+
+    def render(self, template: str, **context: Any) -> HttpResponse:
+        context = {
+            **self.site.each_context(self.request),
+            "subtitle": None,
+            "breadcrumbs_are_a_list": django.VERSION >= (6, 1),
+            **context,
+        }
+        return TemplateResponse(self.request, f"admin/eon/{template}", context)
+
+
+class TypeListView(_BrowserView):
+    def get(self, request: HttpRequest) -> HttpResponse:
+        sheets = list(all_sheets().values())
+        params = {key: value for key in ("q", "kind", "app") if (value := request.GET.get(key))}
+        found = [
+            sheet
+            for sheet in sheets
+            if sheet.matches(params.get("q", ""))
+            and params.get("kind", sheet.kind) == sheet.kind
+            and params.get("app", sheet.app) == sheet.app
+        ]
+        kinds = sorted({(sheet.kind_label, sheet.kind) for sheet in sheets})
+        in_apps = sorted({(sheet.built_in, sheet.app_name, sheet.app) for sheet in sheets})
+        # As much of a ChangeList as the admin's own templates read.
+        changelist = {
+            "opts": {
+                "app_label": "eon_django",
+                "model_name": "type",
+                "verbose_name": _("EON type"),
+                "verbose_name_plural": _("EON types"),
+            },
+            "has_filters": True,
+            "has_active_filters": bool(params.keys() - {"q"}),
+            "clear_all_filters_qs": _query(params, kind=None, app=None),
+            "search_fields": True,
+            "query": params.get("q", ""),
+            "params": params,
+            "result_count": len(found),
+            "full_result_count": len(sheets),
+            "show_full_result_count": True,
+        }
+        return self.render(
+            "type_list.html",
+            title=_("Select EON type to view"),
+            cl=changelist,
+            media=Media(),
+            search_var="q",
+            show_result_count=len(found) != len(sheets),
+            rows=[(sheet, _with_code(sheet.summary)) for sheet in found],
+            filters=[
+                (_("kind"), _choices(params, "kind", {kind: label for label, kind in kinds})),
+                (_("app"), _choices(params, "app", {app: label for _b, label, app in in_apps})),
+            ],
+        )
+
+
+class TypeDetailView(_BrowserView):
+    def get(self, request: HttpRequest, name: str) -> HttpResponse:
+        return self._page(name, None)
+
+    def post(self, request: HttpRequest, name: str) -> HttpResponse:
+        return self._page(name, request.POST)
+
+    def _page(self, name: str, data: Mapping[str, Any] | None) -> HttpResponse:
+        sheets = all_sheets()
+        if name not in sheets:
+            message = _("No EON type is registered as “%(name)s”.") % {"name": name}
+            messages.warning(self.request, message)
+            return HttpResponseRedirect(reverse("admin:eon_type_list", current_app=self.site.name))
+        sheet: Sheet = sheets[name]
+        form = TrialForm(sheet, data)
+        return self.render(
+            "type_detail.html",
+            title=sheet.class_name,
+            sheet=sheet,
+            doc=_paragraphs(sheet.doc),
+            structures=[(each, list(map(draw, each.graphs))) for each in sheet.structures],
+            form=form,
+            trial=Trial(form, self.request, sheets) if form.is_valid() else None,
+        )
+
+
+def _query(params: Mapping[str, str], **changes: str | None) -> str:
+    return "?" + urlencode({key: value for key, value in {**params, **changes}.items() if value})
+
+
+def _choices(params: Mapping[str, str], key: str, labels: Mapping[str, str]) -> list[Any]:
+    """Return a filter's choices, as the admin's ``filter.html`` takes them."""
+    return [
+        {
+            "display": label,
+            "selected": params.get(key) == value,
+            "query_string": _query(params, **{key: value}),
+        }
+        for value, label in [(None, _("All")), *labels.items()]
+    ]
+
+
+def _paragraphs(doc: str) -> list[SafeString]:
+    """Return a docstring as HTML. What is laid out by indenting or listing keeps its lines."""
+    return [
+        format_html("<pre>{}</pre>", text)
+        if re.search(r"^(\s|[-*] |>>> )", text, re.MULTILINE)
+        else format_html("<p>{}</p>", _with_code(text))
+        for text in re.split(r"\n\s*\n", doc)
+        if text
+    ]
+
+
+def _with_code(text: str) -> SafeString:
+    pieces = (
+        format_html("<code>{}</code>", piece) if index % 3 else piece
+        for index, piece in enumerate(_CODE.split(text))
+        if piece
+    )
+    return format_html_join("", "{}", zip(pieces, strict=True))

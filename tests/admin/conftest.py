@@ -1,0 +1,24 @@
+import pytest
+from django.contrib.auth.models import User
+
+import eon
+from tests.admin.types import REGISTERED
+
+
+@pytest.fixture(autouse=True)
+def _registered_types(monkeypatch):
+    """Register this folder's types for one test: the broken ones would fail the system checks."""
+    monkeypatch.setattr("eon._registry._types", dict(eon.registry))
+    for cls in REGISTERED:
+        eon.register(cls)
+
+
+@pytest.fixture
+def staff(db):
+    return User.objects.create_user("staff", is_staff=True)
+
+
+@pytest.fixture
+def staff_client(client, staff):
+    client.force_login(staff)
+    return client
