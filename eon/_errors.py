@@ -93,3 +93,8 @@ class PatchError(ValueError):
 
 class Conflict(PatchError):
     """A well-formed patch does not fit this value."""
+
+
+# Tracebacks and pickles name these where users import them from.
+for _public in (Issue, CheckError, DeclError, Invalid, PatchError, Conflict):
+    _public.__module__ = "eon"

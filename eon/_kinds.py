@@ -80,12 +80,15 @@ class Rec(Type[dict[str, Any]]):
         """Return the anonymous record that checks a decl under this type's name."""
         fields = as_fields(decl, f"{type(self).__name__}.decl()")
         extra = {k: v for k, v in self._parts.get("extra", {}).items() if k not in fields}
+        return self._empty_body._copy(_parts={"fields": extra | fields, "unknown": self.unknown})
+
+    @cached_property
+    def _empty_body(self) -> Declaration:
         # The record's own "invalid" speaks of its rule, not of a term that is no object.
         messages = {**self._templates, **AnonymousRecord.messages, **self._overrides}
-        body = AnonymousRecord(extra | fields)
-        parts = {**body._parts, "unknown": self.unknown}
+        body = AnonymousRecord({})
         overrides = {k: v for k, v in messages.items() if v is not body._templates.get(k)}
-        return body._copy(_parts=parts, _face=self._known_as, _overrides=overrides)
+        return body._copy(_face=self._known_as, _overrides=overrides)
 
     def _extended(self, fields: Mapping[Any, Any]) -> Declaration:
         return self._copy(_parts={"extra": {**fields, **self._parts.get("extra", {})}}, _face=None)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NamedTuple, NoReturn
 
 from eon._errors import DeclError
 from eon._markers import ABSENT
@@ -59,11 +59,10 @@ class Context(_Lookup):
     __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Slot:
+class Slot(NamedTuple):
     """Stands for a constant argument in a plan that is shared by all decls of one shape."""
 
-    index: int
+    number: int
 
 
 class BadArgument(DeclError, ValueError):

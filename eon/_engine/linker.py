@@ -43,7 +43,8 @@ class _Linker:
         if node is None:
             # An alias makes a new target at each use, so it is known again by its arguments.
             face = resolved._face
-            key = (face, resolved.name) if face and face.kind == "alias" else id(resolved)
+            aliased = resolved is not type and face is not None and face.kind == "alias"
+            key = (face, resolved.name) if aliased else id(resolved)
             node = self.nodes.get(key)
             if node is None:
                 self.nodes[key] = node = resolved._make_node()

@@ -152,7 +152,7 @@ class Float(Prim[float]):
         if not math.isfinite(value):
             raise Invalid(NOT_FINITE, details={})
         # A fraction is as near as a float gets; a whole number has to come back as it went in.
-        whole = isinstance(term, int) or not value
+        whole = exact == exact.to_integral_value() or not value
         if whole and exact not in (decimal.Decimal(value), decimal.Decimal(repr(value))):
             raise Invalid(_INEXACT, details={})
         return value

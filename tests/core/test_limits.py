@@ -12,7 +12,7 @@ import eon
 from eon import Context, as_type, check_obj, check_term
 from eon.adapters import Binding
 from eon.types import Any, Integer, ListOf, Literal, MapOf, Optional, SetOf, Tagged
-from tests.core.samples import codes, issues
+from tests.core.samples import Small, codes, issues
 
 calls = []
 
@@ -157,6 +157,12 @@ def test_plans_are_shared_by_shape_not_by_argument():
     for n in range(2, 200):
         use(n)
     assert generated_functions() <= before
+
+
+def test_a_shared_plan_keeps_each_fields_own_arguments():
+    obj = {"first": 1, "second": 7}
+    assert codes(check_obj, obj, {"first": Small(hi=2), "second": Small(hi=2)})
+    assert check_obj(obj, {"first": Small(hi=2), "second": Small(hi=9)}) == obj
 
 
 def test_no_cache_grows_with_the_shapes_that_senders_cause():
