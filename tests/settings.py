@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "eon_django",
+    "shop",
     "tests.admin.admin_app",
     "tests.models.models_app",
     "tests.rest.rest_app",

@@ -1,0 +1,74 @@
+from typing import Any
+
+from django.db import models, transaction
+
+import eon
+from eon.types import Optional
+from eon.world import Country, Iban, Phone, VatNumber
+from eon_django.models import EonJSONField, EonModelMixin, EonValidator
+from shop import eon_types
+
+
+def no_preferences() -> dict[str, Any]:
+    return {"newsletter": False}
+
+
+class Customer(EonModelMixin, models.Model):
+    name = models.CharField(max_length=100)
+    country = models.CharField(max_length=2)
+    phone = models.CharField(max_length=16, unique=True)
+    vat_number = models.CharField("VAT number", max_length=32, blank=True)
+    iban = models.CharField("IBAN", max_length=42, blank=True, validators=[EonValidator(Iban)])
+    preferences = EonJSONField(eon_types.Preferences, default=no_preferences)
+
+    eon_decl = {"country": Country, "phone": Phone, "vat_number": Optional(VatNumber)}
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Order(EonModelMixin, models.Model):
+    placed = models.DateTimeField(auto_now_add=True)
+    name = models.CharField(max_length=100)
+    email = models.EmailField()
+    phone = models.CharField(max_length=16)
+    address = EonJSONField(eon_types.Address)
+    delivery = EonJSONField(eon_types.DeliveryWindow)
+    currency = models.CharField(max_length=3)
+
+    eon_decl = eon.omit(eon_types.Purchase.fields, ["address", "delivery"])
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"Order {self.pk} for {self.name}"
+
+    @transaction.atomic
+    def store(self, *, lines: list[dict[str, Any]] | None = None, **columns: Any) -> "Order":
+        """Save checked values. Lines, if given, replace those that the order had."""
+        for name, value in columns.items():
+            setattr(self, name, value)
+        self.save()
+        if lines is not None:
+            self.lines.all().delete()
+            OrderLine.objects.bulk_create(OrderLine(order=self, **line) for line in lines)
+        return self
+
+
+class OrderLine(EonModelMixin, models.Model):
+    order = models.ForeignKey(Order, models.CASCADE, related_name="lines")
+    sku = models.CharField("SKU", max_length=10)
+    quantity = models.PositiveSmallIntegerField()
+    price = models.DecimalField(max_digits=11, decimal_places=4)
+
+    eon_decl = eon_types.Line(currency=eon.Ref("order.currency"))
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.sku
