@@ -9,7 +9,7 @@ from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 from rest_framework.fields import Field
-from rest_framework.serializers import ALL_FIELDS, SerializerMetaclass
+from rest_framework.serializers import ALL_FIELDS, Serializer, SerializerMetaclass
 
 import eon
 from eon.adapters import Description, describe
@@ -38,17 +38,17 @@ class EonSerializerMetaclass(SerializerMetaclass):
             made._declared_fields.update({key: made._declared_fields.pop(key) for key in written})
         return made
 
-    def __setattr__(cls, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: Any) -> None:
         super().__setattr__(name, value)
-        cls._forget()
+        self._forget()
 
-    def __delattr__(cls, name: str) -> None:
+    def __delattr__(self, name: str) -> None:
         super().__delattr__(name)
-        cls._forget()
+        self._forget()
 
-    def _forget(cls) -> None:
+    def _forget(self: Any) -> None:
         """Notice a hook that is added to the class later, as tests do."""
-        for each in (cls, *subclasses(cls)):
+        for each in (self, *subclasses(self)):
             vars(each)["_cache"].clear()
 
 
@@ -61,7 +61,7 @@ class Declared:
 
     @cached_property
     def decl(self) -> eon.Type[Any] | None:
-        return self.description and self.description.type
+        return self.description.type if self.description else None
 
     @cached_property
     def description(self) -> Description | None:
@@ -88,7 +88,7 @@ class Declared:
     def unknown(self) -> str:
         policy: str | None = getattr(self._meta, "unknown", None)
         if policy is None:
-            return self.description.unknown if self.description else "ignore"
+            return self._default_policy
         if policy not in _POLICIES:
             raise ImproperlyConfigured(
                 f"{self.owner.__name__}.Meta.unknown must be 'reject', 'ignore' or 'keep'."
@@ -102,6 +102,10 @@ class Declared:
                 f"fields. Set unknown = {policy!r} on the Rec itself."
             )
         return policy
+
+    @property
+    def _default_policy(self) -> str:
+        return self.description.unknown if self.description else "ignore"
 
     @cached_property
     def _types(self) -> dict[str, eon.Type[Any]]:
@@ -125,12 +129,16 @@ class Declared:
         for name, spec in self._types.items():
             if name in declared:
                 fields[name] = declared[name]
-            elif getattr(self.owner, name, True) is not None:
+            elif not self._is_removed(name):
                 fields[name] = EonField(spec, **arguments.get(name, {}))
         chosen = getattr(self._meta, "fields", ALL_FIELDS)
         names = fields if chosen == ALL_FIELDS else self._option("fields", ())
         excluded = self._option("exclude", ())
         return {name: fields[name] for name in names if name in fields and name not in excluded}
+
+    def _is_removed(self, name: str) -> bool:
+        """Return whether the class says ``name = None``, as DRF itself does of ``initial``."""
+        return getattr(self.owner, name, True) is None and not hasattr(Serializer, name)
 
     def _option(self, option: str, default: Any) -> Any:
         given = getattr(self._meta, option, None) or default
@@ -158,15 +166,18 @@ class Declared:
             return Entry(name, FOREIGN, source)
         return Entry(name, field._variant.spec, source, not field.read_only or name in self._types)
 
+    def keys_for(self, fields: Mapping[str, Any]) -> dict[str, str]:
+        """Return the key that each field has in the record."""
+        return {name: name for name in fields}
+
     def entries_for(self, fields: Mapping[str, Any]) -> tuple[Entry, ...]:
         present = [self.entry(name, field) for name, field in fields.items()]
         return (*present, *(entry for key, entry in self.entries.items() if key not in fields))
 
 
 def source_of(name: str, field: Any) -> tuple[str, ...]:
-    if field.source is None or field.source == name:
-        return tuple(getattr(field, "source_attrs", [name]))
-    return () if field.source == "*" else tuple(field.source.split("."))
+    """Return a field's ``source_attrs``, which it has only once it is bound."""
+    return () if field.source == "*" else tuple((field.source or name).split("."))
 
 
 def _is_record(description: Description) -> bool:

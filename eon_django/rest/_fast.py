@@ -12,15 +12,18 @@ from functools import cached_property
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty
 from rest_framework.relations import PKOnlyObject
 
 import eon
-from eon.adapters import Binding
+from eon.adapters import ABSENT, Binding
+from eon_django._columns import Unchecked
 from eon_django._timezones import to_django
 from eon_django.rest._context import LazyContext
 from eon_django.rest._declaring import Declared
+from eon_django.rest._documents import document_columns
 from eon_django.rest._field import EonField
 from eon_django.rest._record import Record, record_of
 from eon_django.rest._undeclared import FORM_KEYS
@@ -47,11 +50,11 @@ class FastPath:
         entries = declared.entries_for(self._fields)
         return record_of(declared.owner, declared.decl, entries, declared.unknown)
 
-    def _only(self, names: Mapping[str, Any]) -> eon.Type[Any] | None:
+    def _only(self, fields: Mapping[str, Any]) -> eon.Type[Any] | None:
         """Return the record of some fields, if it can stand in for them."""
-        if not self._open or not all(_is_plain(name, field) for name, field in names.items()):
+        if not self._open or not all(map(_is_plain, fields.values())):
             return None
-        return self._record.without([key for key in self._record.entries if key not in names])
+        return self._record.without([key for key in self._record.entries if key not in fields])
 
     # Input
 
@@ -61,7 +64,11 @@ class FastPath:
         hooked = any(hasattr(self._declared.owner, hook) for hook in self._hooks)
         if hooked or not all(map(_leaves_it_to_the_type, writable.values())):
             return None
-        return None if self._declared.unknown == "keep" else self._only(writable)
+        if self._declared.unknown == "keep" or (record := self._only(writable)) is None:
+            return None
+        unsent = (entry for key, entry in self._record.entries.items() if key not in writable)
+        defaults = (self._record.descriptions[each.key].default for each in unsent if each.guarded)
+        return record if all(default is ABSENT for default in defaults) else None
 
     @cached_property
     def _ignored(self) -> frozenset[str]:
@@ -98,12 +105,7 @@ class FastPath:
 
     @cached_property
     def _skippable(self) -> frozenset[str]:
-        """The fields that DRF leaves out of the output if the instance lacks them."""
-        return frozenset(
-            name
-            for name, field in self._typed.items()
-            if not (field.required or field.allow_null or field.default is not empty)
-        )
+        return frozenset(name for name, field in self._typed.items() if field._may_be_left_out)
 
     def presenter(self, serializer: Any) -> Presenter | None:
         if self._output is None or not self._typed or not settings.USE_TZ:
@@ -128,15 +130,24 @@ class Presenter:
         self._dump, self._names, self._others = binding.dump, names, others
         self._typed = frozenset(names).difference(others)
         self._skippable = skippable
+        #: The class of the last instance, and its typed JSON columns.
+        self._kind: type | None = None
+        self._documents: frozenset[str] = frozenset()
 
     def show(self, instance: Any) -> Any:
-        if type(instance) is not dict and isinstance(instance, Mapping):
-            return None
+        if type(instance) is not self._kind:
+            if type(instance) is not dict and isinstance(instance, Mapping):
+                return None
+            self._kind = type(instance)
+            self._documents = self._typed.intersection(document_columns(type(instance)))
         if type(instance) is dict and any(map(callable, instance.values())):
             return None
+        for name in self._documents:
+            if isinstance(getattr(instance, name), Unchecked):
+                return None
         try:
             shown = self._dump(instance)
-        except eon.CheckError:
+        except (eon.CheckError, ObjectDoesNotExist, KeyError):
             return None
         if shown is None:
             return None
@@ -156,8 +167,8 @@ class Presenter:
         return {name: shown[name] for name in self._names if name in shown}
 
 
-def _is_plain(name: str, field: Any) -> bool:
-    return type(field) is EonField and field.source is None and name.isidentifier()
+def _is_plain(field: Any) -> bool:
+    return type(field) is EonField and field.source is None
 
 
 def _leaves_it_to_the_type(field: Any) -> bool:

@@ -17,12 +17,15 @@ from rest_framework.utils import html
 import eon
 from eon.adapters import ABSENT, Binding, Description, FieldCheck, describe
 from eon.types import Optional
+from eon_django._columns import Unchecked
 from eon_django._formdata import nest_field
 from eon_django._timezones import to_django
 from eon_django.rest._context import LazyContext
+from eon_django.rest._controls import Unreadable, form_style, with_json_parsed
+from eon_django.rest._documents import document_column, merged, require_whole
 from eon_django.rest._errors import error_detail
 from eon_django.rest._stand_ins import StandsIn
-from eon_django.rest._stored import UNKNOWN, stored_behind, stored_value
+from eon_django.rest._stored import attribute, stored_behind, stored_value
 
 # What DRF's messages call a limit, and what the built-in types call it.
 _PLACEHOLDERS = {"{min_value}": "{min}", "{max_value}": "{max}", "{max_decimal_places}": "{places}"}
@@ -30,12 +33,6 @@ _PLACEHOLDERS = {"{min_value}": "{min}", "{max_value}": "{max}", "{max_decimal_p
 
 class Skipped(SkipField):
     """A field was not checked, because a sibling that it depends on failed."""
-
-
-class _Unreadable(str):
-    """Form data that makes no term. It is shown again as it was typed."""
-
-    error: eon.CheckError
 
 
 class _Variant(NamedTuple):
@@ -82,14 +79,18 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     #: The type of the field's values.
     type: eon.Type[Any]
 
-    def __init__(self, spec: Any, /, **kwargs: Any) -> None:
+    def __init__(self, spec: Any, **kwargs: Any) -> None:
         self.type = eon.as_type(spec)
-        self._args = (self.type,)  # So that DRF's copies of the field share one compiled type.
+        # DRF copies a field by its arguments. With the type among them, it is compiled once.
+        self._args: tuple[Any, ...] = tuple(self.type if a is spec else a for a in self._args)
+        if self._kwargs.get("spec") is spec:
+            self._kwargs["spec"] = self.type
         super().__init__(**kwargs)
         # A type given by name cannot be asked yet: it may not be registered.
         self._required = None if self.required and not kwargs.get("required") else self.required
         self._allow_null: bool | None = kwargs.get("allow_null")
         self._shown: Any = None
+        self.style = form_style(self.style)
 
     @property
     def required(self) -> bool:
@@ -131,7 +132,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         """The type where it stands."""
         if self._among_siblings:
             parent: Any = self.parent
-            described: Description = parent._record().descriptions[parent._key(self)]
+            described: Description = parent._record().descriptions[parent._keys()[self.field_name]]
             return described
         return self._variant.description
 
@@ -174,11 +175,13 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         name = self.field_name or ""
         if not html.is_html_input(dictionary):
             return dictionary.get(name, empty)
+        typed = None
         try:
-            term = nest_field(dictionary, name, self._variant.description)
+            typed = nest_field(dictionary, name, self._variant.description)
+            term = with_json_parsed(typed)
         except eon.CheckError as error:
-            term = _Unreadable(dictionary.get(name, ""))
-            term.error = error
+            term = Unreadable(dictionary.get(name, ""))
+            term.error, term.typed = error, typed
         return empty if term is ABSENT else term
 
     def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
@@ -200,7 +203,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         return True, value
 
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, _Unreadable):
+        if isinstance(data, Unreadable):
             raise ValidationError(error_detail(data.error.issues))
         return self._read(data)
 
@@ -218,30 +221,49 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         self._refuse_siblings()
         variant = self._variant
         binding = Binding(variant.alone, context=LazyContext(self))
-        stored = stored_behind(self) if getattr(self.root, "partial", False) else None
-        if stored is None or stored is UNKNOWN:
+        if term is ABSENT or not getattr(self.root, "partial", False):
             return binding.fields().check("", term)
-        value = self._stored(stored, variant.description)
-        update = binding.fields(stored={} if value is ABSENT else {"": value})
-        return self._merge(update, binding.fields(), "", stored, term)
+        instance = stored_behind(self.parent) if isinstance(self.parent, Serializer) else None
+        stored = stored_value(attribute(instance, self.source_attrs), variant.description)
+        return self._merge(binding.fields(stored={"": stored}), "", instance, term)
 
-    def _stored(self, attribute: Any, description: Description) -> Any:
-        """Return an attribute of the instance as the type's value, or `ABSENT`."""
-        return stored_value(attribute, description)
-
-    def _merge(
-        self, update: FieldCheck, fresh: FieldCheck, key: str, attribute: Any, term: Any
-    ) -> Any:
-        """Return the value after a partial update."""
-        return update.check(key, term)
+    def _merge(self, update: FieldCheck, key: str, instance: Any, term: Any) -> Any:
+        """Return the value after a partial update. A document must then be valid as a whole."""
+        column = document_column(instance, self.source_attrs)
+        if column is None:
+            return update.check(key, term)
+        stored = attribute(instance, self.source_attrs)
+        if isinstance(stored, Unchecked):
+            term = merged(stored.raw, term, self._given)
+        value = update.check(key, term)
+        require_whole(column, value)
+        return value
 
     # Output
 
+    def get_initial(self) -> Any:
+        """Return ``initial``, or else an outline of the term, for the browsable API to fill in."""
+        return self._stand_in.get_initial() if self.initial is None else super().get_initial()
+
     def get_attribute(self, instance: Any) -> Any:
         self._shown = instance  # `to_representation` is not told, and may need its siblings.
-        return super().get_attribute(instance)
+        value = super().get_attribute(instance)
+        if (
+            value is None
+            and self._may_be_left_out
+            and attribute(instance, self.source_attrs) is ABSENT
+        ):
+            raise SkipField
+        return value
+
+    @property
+    def _may_be_left_out(self) -> bool:
+        """Whether an absent key stays absent. DRF makes it null for a field with ``allow_null``."""
+        return not (self.required or self._allow_null) and self.default is empty
 
     def to_representation(self, value: Any) -> Any:
+        if isinstance(value, Unchecked):
+            return value.raw
         if not settings.USE_TZ and (aware := stored_value(value, self._given)) is not ABSENT:
             value = aware
         try:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import eon
@@ -39,17 +39,17 @@ class Entry(NamedTuple):
     same_as: str | None = None
 
     @classmethod
-    def alias(cls, key: str, other: Entry) -> Entry:
-        return cls(
-            key, Optional(_Foreign(same_as=eon.Ref(other.key))), other.source, False, other.key
-        )
+    def alias(cls, key: str, other: str, source: tuple[str, ...]) -> Entry:
+        return cls(key, Optional(_Foreign(same_as=eon.Ref(other))), source, False, other)
 
 
 class Stage(NamedTuple):
-    """A part of the record that is checked in one go, after the stages before it."""
+    """A part of the record that is checked in one go."""
 
     type: eon.Type[Any]
     description: Description
+    #: The keys of earlier stages that it takes parameters from.
+    outer: list[str]
 
 
 @lru_cache(maxsize=512)
@@ -68,9 +68,11 @@ def has_fixed_fields(description: Description) -> bool:
 
 
 class Record:
-    """The entries that a `Rec` needs for its own parameters make a stage before its fields.
+    """As a rule there is one stage, which holds every entry.
 
-    A decl with no fixed fields is `whole`: it is checked in one piece, after all the entries.
+    But a `Rec` sees only its own fields and parameters. Where it takes parameters from other
+    entries, or would take from them if they were its fields, those have stages around it. A decl
+    with no fixed fields is `whole`: it is checked in one piece, after all the entries.
     """
 
     def __init__(
@@ -80,62 +82,86 @@ class Record:
         self.unknown = unknown
         self._name = name
         declared = None if decl is None else describe(decl)
-        self.whole = None if declared is None or has_fixed_fields(declared) else declared
-        self._rec = None
-        if declared and not self.whole and isinstance(declared.target, eon.Rec):
-            self._rec = declared
+        fixed = declared if declared and has_fixed_fields(declared) else None
+        self._rec = fixed if fixed and isinstance(fixed.target, eon.Rec) else None
         #: The keys that the decl's own rule looks at.
-        self.ruled: Collection[str] = ()
-        if self._rec and type(self._rec.target).validate is not eon.Rec.validate:
+        self.ruled: Mapping[str, Description] = {}
+        if self._rec and _has_rule(type(self._rec.target)):
             self.ruled = self._rec.fields
-        specs = {entry.key: entry.spec for entry in entries}
-        own = self._rec.fields if self._rec else {}
-        others = [key for key in specs if key not in own]
-        #: The keys that the decl takes its own parameters from.
-        self.outer = declared.takes_from(others) if declared and (own or self.whole) else []
-        self.stages = []
-        if self.outer and self._rec:
-            first = [key for key in others if key in self.outer or specs[key] is FOREIGN]
-            self.stages.append(self._plain({key: specs.pop(key) for key in first}))
-        self.stages.append(self._stage(specs))
-        (self.whole or self.stages[-1].description).require(others)
-        self.descriptions = {
-            key: field for stage in self.stages for key, field in stage.description.fields.items()
-        }
+        self.stages: list[Stage] = []
+        #: The stage that has the decl's rule, and its policy on unknown keys.
+        self.main = self._arrange({entry.key: entry.spec for entry in entries})
+        self.whole = None
+        if decl is not None and not fixed:
+            self.whole = self._stage(decl, self.entries)
+        self.descriptions: dict[str, Description] = {}
+        #: For each key, the keys that it takes parameters from.
+        self.sources: dict[str, list[Any]] = {}
+        for stage in self.stages:
+            for key, field in stage.description.fields.items():
+                self.descriptions[key] = field
+                outside = [
+                    need for need in field.needs if need.split(".")[0] not in field.depends_on
+                ]
+                self.sources[key] = [*field.depends_on, *(stage.outer if outside else ())]
+        #: The keys that anything takes a parameter from.
+        self.suppliers = {key for keys in self.sources.values() for key in keys}
+        self.suppliers.update((self.whole or self.main).outer)
 
     @property
     def description(self) -> Description:
-        return self.whole or self.stages[-1].description
-
-    @cached_property
-    def suppliers(self) -> set[Any]:
-        """The keys that anything takes a parameter from."""
-        return {key for each in self.descriptions.values() for key in each.depends_on} | {
-            *self.outer
-        }
+        return (self.whole or self.main).description
 
     def without(self, keys: Collection[str]) -> eon.Type[Any] | None:
         """Return the record as one type with fewer keys, if the others do not need them."""
         own = self._rec.fields if self._rec else ()
-        if self.whole or self.outer or any(key in self.suppliers or key in own for key in keys):
+        if self.whole or any(key in self.suppliers or key in own for key in keys):
+            return None
+        if len(self.stages) > 1 and (self.main.outer or self.entries.keys() - {*own, *keys}):
             return None
         if not keys:
-            return self.stages[0].type
-        return self._stage({k: e.spec for k, e in self.entries.items() if k not in keys}).type
+            return self.main.type
+        return self._type({key: e.spec for key, e in self.entries.items() if key not in keys})
 
-    def _stage(self, specs: dict[str, eon.Type[Any]]) -> Stage:
+    def _arrange(self, specs: dict[str, eon.Type[Any]]) -> Stage:
+        """Make the stages, and return the main one."""
+        rec = self._rec
+        others = [key for key in specs if rec and key not in rec.fields]
+        outer = rec.takes_from(others) if rec else []
+        if not (rec and (outer or any(each.takes_from(others) for each in rec.fields.values()))):
+            return self._add(self._type(specs))
+        first = [key for key in others if key in outer or specs[key] is FOREIGN]
+        self._add(eon.as_type({key: specs.pop(key) for key in first}))
+        main = self._add(self._type({key: specs.pop(key) for key in rec.fields}))
+        self._add(eon.as_type(specs))
+        return main
+
+    def _add(self, type: eon.Type[Any]) -> Stage:
+        earlier = [key for stage in self.stages for key in stage.description.fields]
+        self.stages.append(self._stage(type, earlier))
+        return self.stages[-1]
+
+    @staticmethod
+    def _stage(type: eon.Type[Any], earlier: Collection[str]) -> Stage:
+        description = describe(type)
+        description.require(earlier)
+        return Stage(type, description, description.takes_from(earlier))
+
+    def _type(self, specs: dict[str, eon.Type[Any]]) -> eon.Type[Any]:
         if self._rec is None:
-            return self._plain(specs)
+            describe(specs).require()  # Whose error does not speak of a class that nobody wrote.
+            made: eon.Type[Any] = type(
+                self._name, (eon.Rec,), {"fields": specs, "unknown": self.unknown}
+            )()
+            return made
         own = [(key, field.declared) for key, field in self._rec.fields.items()]
         if own == list(specs.items()) and self.unknown == self._rec.unknown:
-            return Stage(self._rec.type, describe(self._rec.type))
-        extended = _extended(self._rec, specs, self.unknown)
-        return Stage(extended, describe(extended))
+            return self._rec.type
+        return _extended(self._rec, specs, self.unknown)
 
-    def _plain(self, specs: dict[str, eon.Type[Any]]) -> Stage:
-        describe(specs).require()  # Whose error does not speak of a class that nobody wrote.
-        record = type(self._name, (eon.Rec,), {"fields": specs, "unknown": self.unknown})()
-        return Stage(record, describe(record))
+
+def _has_rule(rec: Any) -> bool:
+    return rec.validate is not eon.Rec.validate
 
 
 def _extended(rec: Description, specs: Mapping[str, Any], unknown: str) -> eon.Type[Any]:
@@ -147,7 +173,7 @@ def _extended(rec: Description, specs: Mapping[str, Any], unknown: str) -> eon.T
         return base.validate(self, eon.omit(value, added), params)
 
     body = {"name": base.name, "fields": specs, "unknown": unknown, "__doc__": base.__doc__}
-    if base.validate is not eon.Rec.validate:
+    if _has_rule(base):
         body["validate"] = validate
     # Fields are gathered from the last base to the first, and keep the place they got first.
     order = type("Order", (eon.Rec,), {"fields": specs})

@@ -12,11 +12,14 @@ from rest_framework.utils import html
 import eon
 from eon.adapters import ABSENT, Binding, Description
 from eon_django._timezones import from_django
+from eon_django._uses import finder
 from eon_django.rest._context import LazyContext, inherited_context
+from eon_django.rest._controls import exact
 from eon_django.rest._declaring import Declared, EonSerializerMetaclass
 from eon_django.rest._errors import serializer_errors
 from eon_django.rest._fast import FastPath
 from eon_django.rest._field import EonField
+from eon_django.rest._finder import serializer_uses
 from eon_django.rest._record import Record, record_of
 from eon_django.rest._stored import attribute, complete, stored_behind, stored_value
 from eon_django.rest._undeclared import without_leading_dots
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
 else:
     _Instance = TypeVar("_Instance")
 
+finder(serializer_uses)
+
 
 class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     """A serializer that takes types as fields, beside DRF's own, or a whole ``Meta.decl``.
@@ -39,6 +44,7 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     """
 
     _cache: ClassVar[dict[str, Any]]
+    _declared_by: ClassVar[type[Declared]] = Declared
     _validation: Validation | None = None
 
     def get_eon_context(self) -> Mapping[str, Any]:
@@ -48,12 +54,16 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     def get_fields(self) -> dict[str, Any]:
         return self._declared().copy_fields()
 
+    def __getitem__(self, key: str) -> Any:
+        bound = super().__getitem__(key)
+        return exact(bound, bound.value)
+
     # The record
 
     @classmethod
     def _declared(cls) -> Declared:
         if "declared" not in cls._cache:
-            cls._cache["declared"] = Declared(cls)
+            cls._cache["declared"] = cls._declared_by(cls)
         declared: Declared = cls._cache["declared"]
         return declared
 
@@ -67,10 +77,9 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         entries = declared.entries_for(self.fields.fields)
         return record_of(declared.owner, declared.decl, entries, declared.unknown)
 
-    def _key(self, field: Any) -> str:
-        """Return the key that a bound field has in the record."""
-        name: str = field.field_name
-        return name
+    def _keys(self) -> dict[str, str]:
+        """Return the key that each field has in the record."""
+        return self._declared().keys_for(self.fields.fields)
 
     def _record_description(self) -> Description:
         return self._record().description
@@ -131,12 +140,12 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         declared = self._declared()
         if declared.is_whole or (declared.unknown == "keep" and isinstance(instance, Mapping)):
             shown |= self._undeclared_output(instance)
-        return shown  # type: ignore[no-any-return]
+        return shown
 
     def _undeclared_output(self, instance: Any) -> dict[str, Any]:
         record = self._record()
         taken = {*record.entries, *(e.source[0] for e in record.entries.values() if e.source)}
-        siblings = _attributes(record, record.outer, instance)
+        siblings = _attributes(record, (record.whole or record.main).outer, instance)
         value = stored_value(instance, record.description)
         if isinstance(value, Mapping):
             value = {key: item for key, item in value.items() if key not in taken}
@@ -145,10 +154,11 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
 
     def _dumper(self, field: EonField) -> Callable[[Any], Any]:
         """Return the function that shows a field's values with parameters from its siblings."""
-        record, key, context = self._record(), self._key(field), LazyContext(self)
+        record, context = self._record(), LazyContext(self)
+        key = self._keys()[field.field_name or ""]
         stage = next(stage for stage in record.stages if key in stage.description.fields)
-        suppliers = list(record.descriptions[key].depends_on)
-        outer = record.outer if stage is record.stages[-1] and not record.whole else []
+        inner = list(record.descriptions[key].depends_on)
+        outer = [source for source in record.sources[key] if source not in inner]
         fixed = None if outer else Binding(stage.type, context=context)
 
         def dump(value: Any) -> Any:
@@ -156,7 +166,7 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
             binding = fixed or Binding(
                 stage.type, siblings=_attributes(record, outer, instance), context=context
             )
-            return binding.dump({**_attributes(record, suppliers, instance), key: value})[key]
+            return binding.dump({**_attributes(record, inner, instance), key: value})[key]
 
         return dump
 

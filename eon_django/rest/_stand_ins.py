@@ -1,27 +1,21 @@
-"""Stock fields that look like a type, for OPTIONS and for the browsable API's forms.
+"""Stock fields that look like a type, for OPTIONS and whatever else goes by a field's class.
 
-DRF chooses both by a field's class. A stand-in only ever describes and shows: it checks nothing.
+A stand-in only describes: it never checks anything.
 """
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
-from rest_framework.utils.serializer_helpers import BoundField, NestedBoundField
 
 from eon.adapters import ABSENT, Description
 
 _BY_FORMAT: dict[Any, type[serializers.Field[Any, Any, Any, Any]]] = {
     "date": serializers.DateField,
     "date-time": serializers.DateTimeField,
-    "duration": serializers.DurationField,
     "email": serializers.EmailField,
-    "time": serializers.TimeField,
     "uri": serializers.URLField,
     "uuid": serializers.UUIDField,
 }
@@ -39,20 +33,15 @@ _LIMITS = {
     "minimum": "min_value",
     "maximum": "max_value",
 }
-# The other inputs would cut what they are given, as DRF renders them: offsets, fractions.
-_INPUT_TYPES = ("color", "date", "email", "password", "tel", "url")
-_BORROWED = frozenset(
-    {"child", "choices", "fields", "max_digits", "decimal_places", *_LIMITS.values()}
-)
+_BORROWED = frozenset({"child", "choices", "fields", *_LIMITS.values()})
 
 
 class StandsIn:
     """Lends a typed field the looks of its stand-in."""
 
-    _description: Description
-    field_name: str | None
-    label: Any
-    style: dict[str, Any]
+    @property
+    def _description(self) -> Description:
+        raise NotImplementedError
 
     @cached_property
     def _stand_in(self) -> Any:
@@ -68,10 +57,6 @@ class StandsIn:
         if name in _BORROWED and vars(self).get("parent") is not None:
             return getattr(self._stand_in, name)
         return super().__getattribute__(name)
-
-    def form_rows(self, bound: Any, style: Mapping[str, Any]) -> Iterator[Any]:
-        """Yield the stock bound fields that a form shows in place of this one."""
-        yield from _rows(self._description, bound, bound.value, bound.errors, bound.name)
 
 
 def stand_in(description: Description, around: tuple[Any, ...] = ()) -> Any:
@@ -108,7 +93,9 @@ def _plain(description: Description, common: dict[str, Any]) -> Any:
         return serializers.ChoiceField([(term, label) for term, label in labels], **common)
     keywords = description.keywords()
     json_type = keywords.get("type")
-    if description.widget == "number" and json_type not in ("integer", "number"):
+    if keywords.get("format") == "decimal":
         return serializers.DecimalField(None, None, **common)
+    if description.widget == "time":
+        return serializers.TimeField(**common)
     by_type = _BY_JSON_TYPE.get(json_type) if isinstance(json_type, str) else None
     return (_BY_FORMAT.get(keywords.get("format")) or by_type or serializers.Field)(**common)

@@ -13,6 +13,7 @@ from rest_framework.serializers import Serializer
 
 import eon
 from eon.adapters import ABSENT, Description
+from eon_django._columns import Unchecked
 from eon_django._timezones import from_django
 
 #: What is stored behind a partial serializer that was given no instance.
@@ -63,6 +64,8 @@ def stored_value(stored: Any, description: Description) -> Any:
 
 def _value(stored: Any, description: Description, room: int) -> Any:
     """Turn rows into dicts, and related managers into lists, which is what callbacks expect."""
+    if isinstance(stored, Unchecked):
+        return ABSENT
     if stored is None:
         return None if description.nullable else ABSENT
     if isinstance(stored, str) and not stored:

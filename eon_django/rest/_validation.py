@@ -31,11 +31,14 @@ class Validation:
 
     _fresh: FieldCheck
     _update: FieldCheck
+    _main: FieldCheck
 
     def __init__(self, serializer: Any, data: Mapping[Any, Any]) -> None:
         self.serializer, self.data = serializer, data
         self.record: Record = serializer._record()
-        self.fields = {serializer._key(field): field for field in serializer.fields.values()}
+        self.keys: dict[str, str] = serializer._keys()
+        #: The serializer's fields, by key.
+        self.fields = {key: serializer.fields[name] for name, key in self.keys.items()}
         self.partial = getattr(serializer.root, "partial", False)
         self.instance = stored_behind(serializer)
         self.stored = Lazy(self.record.entries, self._fetch)
@@ -65,15 +68,15 @@ class Validation:
         for key, entry in self.record.entries.items():
             if key in self.values and (entry.source or self.values[key] is not None):
                 self.serializer.set_value(validated, list(entry.source), self.values[key])
-        return validated | to_django(rest)
+        validated.update(to_django(rest))
+        return validated
 
     def read(self, field: EonField, term: Any) -> Any:
         """Return the value of what was sent for a field, or raise `CheckError`."""
-        key = self.serializer._key(field)
-        if not self.partial:
+        key = self.keys[field.field_name or ""]
+        if not self.partial or term is ABSENT:
             return self._fresh.check(key, term)
-        stored = attribute(self.instance, field.source_attrs)
-        return field._merge(self._update, self._fresh, key, stored, term)
+        return field._merge(self._update, key, self.instance, term)
 
     # One key at a time
 
@@ -81,7 +84,11 @@ class Validation:
         binding = Binding(stage.type, siblings=self.siblings, context=self.context)
         self._fresh = self._update = binding.fields()
         if self.partial or self.instance is not None:
-            self._update = binding.fields(stored=self.stored, old_siblings=self._old_siblings())
+            self._update = binding.fields(
+                stored=self.stored, old_siblings=self._old_siblings(stage)
+            )
+        if stage is self.record.main:
+            self._main = self._fresh
         for key in self._fresh.order:
             try:
                 value = self._value(key)
@@ -104,8 +111,8 @@ class Validation:
         else:
             self.issues += [replace(issue, path=(key, *issue.path)) for issue in issues]
 
-    def _old_siblings(self) -> dict[str, Any]:
-        return {key: self.stored.get(key) for key in self.record.outer}
+    def _old_siblings(self, stage: Stage) -> dict[str, Any]:
+        return {key: self.stored.get(key) for key in stage.outer}
 
     def _value(self, key: str) -> Any:
         """Return what a key settles to, for its dependants and for the record's own rule."""
@@ -143,28 +150,31 @@ class Validation:
 
     def _unsent(self, key: str) -> Any:
         """Return the value of a key that the sender did not set, or may not."""
-        record, entry = self.record, self.record.entries[key]
-        if not (self.partial or self.instance is not None):
+        if self.instance is None:
             return self._initial(key)
-        if not (entry.guarded and self._depends(key)):
-            needed = key in record.suppliers or key in record.ruled
-            return self.stored.get(key, ABSENT) if needed else ABSENT
-        value = self._update.check(key)
-        return value if value == self.stored.get(key, ABSENT) else self._changed(key, value)
+        if self.record.entries[key].guarded and self.record.sources[key]:
+            value = self._update.check(key)
+            return value if value == self.stored.get(key, ABSENT) else self._changed(key, value)
+        return self.stored.get(key, ABSENT) if self._is_needed(key) else ABSENT
 
-    def _depends(self, key: str) -> bool:
-        description = self.record.descriptions[key]
-        return bool(description.depends_on or (self.record.outer and description.needs))
+    def _is_needed(self, key: str) -> bool:
+        return key in self.record.suppliers or key in self.record.ruled
 
     def _initial(self, key: str) -> Any:
-        """Return what a key that the sender may not set starts out as."""
-        field = self.fields.get(key)
-        if field is not None and key in (*self.record.suppliers, *self.record.ruled):
+        """Return what such a key starts out as."""
+        value = self._field_default(key) if self._is_needed(key) else ABSENT
+        return self._type_default(key) if value is ABSENT else value
+
+    def _field_default(self, key: str) -> Any:
+        if key in self.fields:
             with suppress(SkipField):
-                return from_django(field.get_default())
-        if self.record.entries[key].guarded and self.record.descriptions[key].default is not ABSENT:
-            return self._changed(key, self._fresh.check(key))
+                return from_django(self.fields[key].get_default())
         return ABSENT
+
+    def _type_default(self, key: str) -> Any:
+        if not self.record.entries[key].guarded or self.record.descriptions[key].default is ABSENT:
+            return ABSENT
+        return self._changed(key, self._fresh.check(key))
 
     def _changed(self, key: str, value: Any) -> Any:
         """Have a value saved that nobody sent, once it passes what a sent one must pass."""
@@ -180,12 +190,11 @@ class Validation:
         return from_django(value)
 
     def _fetch(self, key: str) -> Any:
-        entry, field = self.record.entries[key], self.fields.get(key)
+        entry = self.record.entries[key]
         found = attribute(self.instance, entry.source)
         if entry.spec is FOREIGN or entry.same_as or found is ABSENT:
             return from_django(found)
-        convert = field._stored if isinstance(field, EonField) else stored_value
-        return convert(found, self.record.descriptions[key])
+        return stored_value(found, self.record.descriptions[key])
 
     # The record as a whole
 
@@ -195,13 +204,13 @@ class Validation:
         # Only what the sender can set, and has left out, is suggested for a misspelt key.
         taken = [
             key
-            for key in self.record.entries
+            for key in self.record.main.description.fields
             if key in self.data or not self._writable(key) or key != self.fields[key].field_name
         ]
-        kept = self._fresh.unknown({**dict.fromkeys(taken), **rest})
+        kept = self._main.unknown({**dict.fromkeys(taken), **rest})
         if self.record.ruled and not (self.errors or self.issues):
             try:
-                self._fresh.finish(kept)
+                self._main.finish(kept)
             except eon.CheckError as error:
                 self.issues += [issue for issue in error.issues if not self._lacked_a_key(issue)]
         return kept
@@ -209,9 +218,8 @@ class Validation:
     def _lacked_a_key(self, issue: eon.Issue) -> bool:
         """Return whether the rule tripped over a required key that nothing here could supply."""
         key = issue.cause.args[0] if isinstance(issue.cause, KeyError) and issue.cause.args else ""
-        if key not in self.record.ruled or self.siblings[key] is not None:
-            return False
-        return not self.record.descriptions[key].optional or not self._writable(key)
+        field = self.record.ruled.get(key)
+        return field is not None and not field.optional and self.siblings[key] is None
 
     def _writable(self, key: Any) -> bool:
         return key in self.fields and not self.fields[key].read_only

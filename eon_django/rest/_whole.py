@@ -34,14 +34,14 @@ class WholeValidation(Validation):
         return self._after_hooks(to_django(value))
 
     def _read(self, term: dict[Any, Any]) -> Any:
-        whole = self.record.description
+        whole = self.record.whole or self.record.main
         binding = Binding(whole.type, siblings=self.siblings, context=self.context)
         if not self.partial or self.instance is UNKNOWN:
             return binding.read(term)
-        stored = stored_value(self.instance, whole)
+        stored = stored_value(self.instance, whole.description)
         if isinstance(stored, Mapping):
             stored = {key: item for key, item in stored.items() if key not in self.record.entries}
-        value = binding.update(stored, term, old_siblings=self._old_siblings())
+        value = binding.update(stored, term, old_siblings=self._old_siblings(whole))
         if not isinstance(stored, Mapping):
             stored = {
                 key: from_django(getattr(stored, key)) for key in value if hasattr(stored, key)
