@@ -8,6 +8,8 @@ value is a list of one, and what an empty one means.
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
+from collections import ChainMap
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +17,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import eon
+from eon import types
 from eon.adapters import ABSENT, Description
 from eon_django._errors import refusal
 from eon_django._json import parse_json
@@ -32,9 +35,19 @@ _INDEXED = ("list", "tuple")
 class _Branch:
     values: list[Any] = field(default_factory=list)
     children: dict[str, _Branch] = field(default_factory=dict)
+    #: Whether the key ended in ``[]``.
+    listed: bool = False
+
+    def add(self, steps: list[str], values: list[Any]) -> None:
+        listed = steps[-1:] == [""]
+        branch = self
+        for step in steps[:-1] if listed else steps:
+            branch = branch.children.setdefault(step, _Branch())
+        branch.values += values
+        branch.listed |= listed
 
     def is_blank(self) -> bool:
-        blank = all(value == "" for value in self.values)
+        blank = not self.listed and all(value == "" for value in self.values)
         return blank and all(child.is_blank() for child in self.children.values())
 
 
@@ -43,63 +56,85 @@ def nest(
 ) -> dict[str, Any]:
     """Return the term of a record that all the data is for, or raise `CheckError`."""
     root = _Branch()
-    for key, values in _lists(data):
-        if key not in ignore:
-            steps = [] if key in description.fields else _steps(key)
-            _insert(root, steps or [key], values)
-    return _object(root, description, ())
+    for key in data:
+        if key in ignore:
+            continue
+        steps = [] if key in description.fields else _steps(key)
+        if steps and steps[0]:
+            root.add(steps, _values(data, key))
+        else:
+            root.children.setdefault(key, _Branch()).add([], _values(data, key))
+    return _object(root, _alternative(root, description), ())
 
 
 def nest_field(data: Mapping[str, Any], name: str, description: Description) -> Any:
     """Return the term of one field, or `ABSENT`. Paths in a `CheckError` start inside it."""
     root = _Branch()
-    for key, values in _lists(data, name):
-        rest = key[len(name) :]
-        if not rest or rest[0] in ".[":
-            _insert(root, _steps(rest) if rest else [], values)
+    if name in data:
+        root.add([], _values(data, name))
+    for key in _keys_below(data, name):
+        root.add(_steps(key[len(name) :]), _values(data, key))
     return _term(root, description, ()) if root.values or root.children else ABSENT
 
 
-def _lists(data: Mapping[str, Any], start: str = "") -> Iterable[tuple[str, list[Any]]]:
-    for key in data:
-        if key.startswith(start):
-            values = data.getlist(key) if hasattr(data, "getlist") else data[key]
-            yield key, list(values) if isinstance(values, list | tuple) else [values]
+def _values(data: Mapping[str, Any], key: str) -> list[Any]:
+    values = data.getlist(key) if hasattr(data, "getlist") else data[key]
+    return list(values) if isinstance(values, list | tuple) else [values]
+
+
+def _keys_below(data: Any, name: str) -> Iterable[str]:
+    starts = (name + ".", name + "[")
+    if getattr(data, "_mutable", True):
+        return [key for key in data if key.startswith(starts)]
+    # Every field of every form in a formset asks, so a request's keys are sorted once. The stamp
+    # notices code that unlocks a QueryDict to change it.
+    stamp = len(data), next(reversed(data), None)
+    if vars(data).get("_eon_keys", [None])[0] != stamp:
+        data._eon_keys = stamp, sorted((key, place) for place, key in enumerate(data))
+    keys, found = data._eon_keys[1], []
+    for start in starts:
+        end = start[:-1] + chr(ord(start[-1]) + 1)
+        found += keys[bisect_left(keys, (start,)) : bisect_left(keys, (end,))]
+    return [key for key, _place in sorted(found, key=lambda each: each[1])]
 
 
 def _steps(key: str) -> list[str]:
-    steps, position, limit = [], 0, eon.get_limits().max_depth
+    steps, position = [], 0
     while match := _STEP.match(key, position):
         steps.append(match[2] or match[1])
         position = match.end()
-        if len(steps) > limit:
-            message = _("Must not be nested more than {limit} levels deep.")
-            raise refusal(message.format(limit=limit), "too_deep", (steps[0],))
-    if position < len(key) or not steps:
-        return [key]  # No path, so one key, which a record will call unknown.
-    return steps[:-1] if steps[-1] == "" else steps
+        _limit_depth(len(steps), (steps[0],) if key[0] not in ".[" else ())
+    # What is no path is one key, which a record will call unknown.
+    return steps if position == len(key) else [key]
 
 
-def _insert(branch: _Branch, steps: list[str], values: list[Any]) -> None:
-    for step in steps:
-        branch = branch.children.setdefault(step, _Branch())
-    branch.values += values
+def _limit_depth(depth: int, path: _Path) -> None:
+    limit = eon.get_limits().max_depth
+    if depth > limit:
+        message = _("Must not be nested more than {limit} levels deep.")
+        raise refusal(message.format(limit=limit), "too_deep", path)
 
 
 def _term(branch: _Branch, description: Description | None, path: _Path) -> Any:
+    _limit_depth(len(path), path[:1])  # One value for a list of lists of ... needs no long key.
     if branch.values and branch.children:
         raise refusal(_("Was sent both as a value and as a group of fields."), "invalid", path)
-    if description is not None and branch.is_blank():
-        may_be_left_out = description.optional or description.nullable
-        if may_be_left_out or not branch.children:
-            return description.empty_term
+    if description is not None and branch.is_blank() and _is_empty(branch, description):
+        return description.empty_term
     description = _alternative(branch, description)
     if not branch.children:
-        return _from_values(branch.values, description, path)
+        return _from_values(branch, description, path)
     keyed = description is not None and description.shape in _KEYED
     if not keyed and all(map(_is_index, branch.children)):
         return _list(_by_index(branch, path), description, path)
     return _object(branch, description, path)
+
+
+def _is_empty(blank: _Branch, description: Description) -> bool:
+    """Return whether blank data counts as one empty value, as an untouched optional group does."""
+    if not blank.children:
+        return True
+    return description.shape != "value" and (description.optional or description.nullable)
 
 
 def _is_index(step: str) -> bool:
@@ -107,44 +142,65 @@ def _is_index(step: str) -> bool:
 
 
 def _alternative(branch: _Branch, description: Description | None) -> Description | None:
-    """Return the alternative of a sum that the data is laid out for, if there is just one."""
+    """Return the first alternative of a sum that the data is laid out for, if there is one."""
     if description is None or description.shape != "sum":
         return description
-    shapes: tuple[str, ...]
+    for shapes in _layouts(branch):
+        fitting = [each for each in _alternatives(description) if each.shape in shapes]
+        if fitting:
+            sent = branch.children.keys()
+            covering = (each for each in fitting if sent <= _fields(branch, each).keys())
+            return next(covering, fitting[0])
+    return None
+
+
+def _alternatives(description: Description) -> list[Description]:
+    """Return the alternatives of a sum, and of the sums among them, but for null."""
+    found = {id(description.target): description}
+    waiting = [description]
+    while waiting:
+        for each in waiting.pop().items:
+            if found.setdefault(id(each.target), each) is each and each.shape == "sum":
+                waiting.append(each)
+    return [each for each in found.values() if not isinstance(each.target, types.Null)]
+
+
+def _layouts(branch: _Branch) -> list[tuple[str, ...]]:
+    """Return the shapes that the data could be meant for, the likeliest first."""
     if branch.children:
-        shapes = _INDEXED if all(map(_is_index, branch.children)) else _KEYED
-    else:
-        single = len(branch.values) == 1 and any(a.shape == "value" for a in description.items)
-        shapes = ("value",) if single else _INDEXED
-    fitting = [each for each in description.items if each.shape in shapes]
-    if len(fitting) > 1 and branch.children:
-        fitting = [each for each in fitting if branch.children.keys() <= each.fields.keys()][:1]
-    return fitting[0] if len(fitting) == 1 else description
+        return [_INDEXED, _KEYED] if all(map(_is_index, branch.children)) else [_KEYED]
+    if branch.listed or len(branch.values) != 1:
+        return [_INDEXED]
+    return [("value",), _KEYED if _starts(branch.values[0], "{") else _INDEXED]
 
 
-def _from_values(values: list[Any], description: Description | None, path: _Path) -> Any:
-    if description is None or description.shape == "sum":
-        return values[0] if len(values) == 1 else values
-    if len(values) == 1 and _is_json(values[0], description):
+def _from_values(branch: _Branch, description: Description | None, path: _Path) -> Any:
+    values = branch.values
+    single = len(values) == 1 and not branch.listed
+    if description is None or isinstance(description.target, types.Any):
+        return values[0] if single else values
+    if single and _is_json(values[0], description):
         try:
             return parse_json(values[0])
         except eon.CheckError as error:
             raise refusal(error.issues[0].message, error.issues[0].code, path) from None
     if description.shape in _INDEXED:
         return _list([_Branch([value]) for value in values], description, path)
-    return values[-1]  # As everywhere in Django.
+    return values if branch.listed else values[-1]  # The last, as everywhere in Django.
 
 
 def _is_json(value: Any, description: Description) -> bool:
     """Return whether a value is a whole structure as JSON text, which no plain item could be."""
-    if not isinstance(value, str):
-        return False
     if description.shape in _KEYED:
-        return value.lstrip().startswith("{")
+        return _starts(value, "{")
     structured = description.shape == "tuple" or (
         description.element is not None and description.element.shape in _KEYED + _INDEXED
     )
-    return structured and value.lstrip().startswith("[")
+    return structured and _starts(value, "[")
+
+
+def _starts(value: Any, bracket: str) -> bool:
+    return isinstance(value, str) and value.lstrip().startswith(bracket)
 
 
 def _by_index(branch: _Branch, path: _Path) -> list[_Branch]:
@@ -172,20 +228,25 @@ def _list(items: list[_Branch], description: Description | None, path: _Path) ->
 
 def _object(branch: _Branch, description: Description | None, path: _Path) -> dict[str, Any]:
     fields: Mapping[Any, Description] = {}
-    other = None
+    other, ignored = None, False
     if description is not None:
-        fields = _variant(branch, description).fields
+        fields = _fields(branch, description)
         other = description.element if description.shape == "map" else None
+        ignored = bool(description.fields) and description.unknown == "ignore"
     terms = {
         key: _term(child, fields.get(key, other), (*path, key))
         for key, child in branch.children.items()
+        if not ignored or key in fields
     }
     return {key: term for key, term in terms.items() if term is not ABSENT}
 
 
-def _variant(branch: _Branch, description: Description) -> Description:
-    sent = branch.children.get(description.tag, _Branch()).values[-1:]
+def _fields(branch: _Branch, description: Description) -> Mapping[Any, Description]:
+    """Return a record's fields. With no tag sent, as in an update, those of every variant."""
+    if description.shape != "tagged":
+        return description.fields
+    sent = [str(each).strip() for each in branch.children.get(description.tag, _Branch()).values]
     for name, variant in description.variants.items():
-        if sent and str(sent[0]).strip() == str(getattr(name, "value", name)):
-            return _variant(branch, variant)
-    return description
+        if sent[-1:] == [str(getattr(name, "value", name))]:
+            return _fields(branch, variant)
+    return ChainMap(*(dict(_fields(branch, each)) for each in description.variants.values()))
