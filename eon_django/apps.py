@@ -1,5 +1,8 @@
 """The app that ties eon to Django."""
 
+from importlib import import_module
+from importlib.util import find_spec
+
 from django.apps import AppConfig
 from django.core.signals import setting_changed
 from django.utils.translation import gettext_lazy as _
@@ -21,3 +24,6 @@ class EonConfig(AppConfig):
     def ready(self) -> None:
         setting_changed.connect(_host.follow_settings)
         _host.discover_types()
+        from eon_django import checks  # noqa: F401 - They register themselves.
+        if find_spec("drf_spectacular"):
+            import_module("eon_django.rest._openapi")

@@ -1,0 +1,134 @@
+"""The schemas of typed fields and of their serializers."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+from typing import Any
+
+from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
+from drf_spectacular.plumbing import ResolvedComponent, is_patched_serializer, safe_ref
+from drf_spectacular.settings import spectacular_settings
+from drf_spectacular.utils import Direction
+
+import eon
+from eon.adapters import Description
+from eon_django.rest._field import EonField
+from eon_django.rest._openapi.components import TypeSchema, is_3_0
+from eon_django.rest._openapi.rewriting import CHOICES, Schema, without_null
+from eon_django.rest._serializer import EonSerializer
+
+
+class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untyped-call]
+    target_class = EonField
+    match_subclasses = True
+    priority = -1  # A project's own extension for a subclass wins.
+
+    def map_serializer_field(self, auto_schema: Any, direction: Direction) -> Schema:
+        field = self.target
+        patched = not field.read_only and any(
+            is_patched_serializer(each, direction) for each in (field, field.parent)
+        )
+        typed = TypeSchema(field._description, auto_schema.registry, patched=patched)
+        typed.root = noting_siblings(without_null(typed.root), field._description)
+        schema = typed.openapi(field.field_name or getattr(field.parent, "field_name", None))
+        if getattr(field, "allow_blank", False):
+            schema = _or_blank(schema)
+        # drf-spectacular adds null for `allow_null`, but to a plain type or a list of choices only.
+        plain = isinstance(schema.get("type"), str) and schema["type"] != "null"
+        if field.allow_null and not is_3_0() and ("const" in schema or not plain):
+            return schema if "anyOf" in schema else {"anyOf": [schema]}
+        return schema
+
+
+class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untyped-call]
+    target_class = EonSerializer
+    match_subclasses = True
+    priority = -1
+
+    def map_serializer(self, auto_schema: Any, direction: Direction) -> Schema:
+        serializer, patched = self.target, is_patched_serializer(self.target, direction)
+        record: Description = serializer._record_description()
+        schema: Schema = auto_schema._map_serializer(
+            _with_partial_fields(serializer) if patched else serializer,
+            direction,
+            bypass_extensions=True,
+        )
+        _describe(schema, serializer)
+        if record.shape != "record":
+            typed = TypeSchema(record, auto_schema.registry, patched=patched)
+            text = eon.omit(schema, ["type", "properties", "required"])
+            return _extended(typed.openapi(), schema, auto_schema.registry) | text
+        if record.dynamic or serializer._unknown_policy() == "keep":
+            schema["additionalProperties"] = {}
+        elif serializer._unknown_policy() == "reject":
+            schema["additionalProperties"] = False
+        return schema
+
+
+def noting_siblings(schema: Schema, description: Description) -> Schema:
+    """Put what a field takes from its siblings, which a schema cannot say, into words."""
+    own = {each.param.name: each.detail for each in description.sources if each.kind == "sibling"}
+    notes = [
+        f"Depends on `{source}`" + ("." if name == source else f" (as `{name}`).")
+        for name, source in own.items()
+    ]
+    notes += [
+        f"Depends on `{sibling}`."
+        for sibling, names in description.depends_on.items()
+        if not own.keys() >= set(names)
+    ]
+    text = " ".join(filter(None, [schema.get("description"), *notes]))
+    return schema | {"description": text} if text else schema
+
+
+def _or_blank(schema: Schema) -> Schema:
+    """Return the schema of a column that may be blank, whatever its type says."""
+    narrow = schema.keys() & {"const", "format", "pattern"} or schema.get("minLength", 0) > 1
+    if schema.get("type") == "string" and not narrow:
+        return eon.omit(schema, ["minLength"])
+    about = [key for key in ("default", "description") if key in schema]
+    blank = {"type": "string", "maxLength": 0}
+    return {"anyOf": [safe_ref(eon.omit(schema, about)), blank], **eon.pick(schema, about)}
+
+
+def _with_partial_fields(serializer: Any) -> Any:
+    """Return a copy whose nested records are marked as partial too, since they merge."""
+    twin = copy.copy(serializer)
+    twin.fields = dict(serializer.fields)
+    for name, field in twin.fields.items():
+        if isinstance(field, EonField | EonSerializer):
+            twin.fields[name] = object.__new__(type(field))
+            vars(twin.fields[name]).update(vars(field), partial=True)
+    return twin
+
+
+def _describe(schema: Schema, serializer: Any) -> None:
+    """Put the decl's docstring in place of one that the serializer only inherits from ours."""
+    ours = [cls for cls in type(serializer).__mro__ if cls.__module__.startswith("eon_django.")]
+    if schema.get("description") in [inspect.cleandoc(cls.__doc__ or "") for cls in ours]:
+        del schema["description"]
+    decl = getattr(getattr(serializer, "Meta", None), "decl", None)
+    if decl is None or spectacular_settings.DISABLE_DOCSTRING_DESCRIPTIONS:
+        return
+    cls = decl if isinstance(decl, type) else type(decl)
+    if issubclass(cls, eon.Type) and cls.__doc__ and not cls.__module__.startswith("eon."):
+        schema.setdefault("description", inspect.cleandoc(cls.__doc__))
+
+
+def _extended(schema: Schema, own: Schema, registry: Any) -> Schema:
+    """Return the alternatives of a decl, each with the serializer's own fields added."""
+    if not own.get("properties"):
+        return schema
+    if "$ref" in schema:
+        name = schema["$ref"].rpartition("/")[2]
+        return _extended(registry[name, ResolvedComponent.SCHEMA].schema, own, registry)
+    result = copy.deepcopy(eon.omit(schema, ["example", "examples"]))
+    for keyword in CHOICES:
+        if keyword in schema:
+            result[keyword] = [_extended(each, own, registry) for each in schema[keyword]]
+    if schema.get("type") == "object":
+        result["properties"] = result.get("properties", {}) | copy.deepcopy(own["properties"])
+        if required := {*schema.get("required", ()), *own.get("required", ())}:
+            result["required"] = sorted(required)
+    return result
