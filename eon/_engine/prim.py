@@ -114,8 +114,22 @@ class PrimNode(Node):
         try:
             self._write(attribute, params, run, room)
         except Rejected:
+            if self._is_converted(attribute, params, run, room):
+                raise
             return self._read(attribute, params, run, room)
         return attribute
+
+    def _is_converted(self, attribute: Any, params: Params, run: Run, room: int) -> bool:
+        """Return whether something has a value's form, and only breaks a rule.
+
+        Read as a term, 50 cents that are too few would become 50 euros.
+        """
+        try:
+            term = self._call(self.type.dump, attribute, params)
+            back = self._trust(term, params, run, room)
+        except Rejected:
+            return False
+        return not same(term, attribute) and self._equal(back, attribute)
 
     def _from_bson(self, term: Any, params: Params) -> Any:
         if isinstance(term, int) and not isinstance(term, bool):

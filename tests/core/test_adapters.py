@@ -49,6 +49,14 @@ def test_adopt_leaves_a_valid_value_alone():
     assert [Binding(Cents).adopt(each) for each in (12, "12")] == [12, 1200]
 
 
+def test_adopt_does_not_convert_a_value_again_when_it_breaks_a_rule():
+    class AtLeastOneEuro(Cents):
+        def validate(self, term, params):
+            return term >= 100
+
+    assert codes(Binding(AtLeastOneEuro).adopt, 50) == {"": "invalid"}
+
+
 def test_adopt_goes_part_by_part():
     spec = {"fee": Cents, "days": SetOf(Date), "either": ListOf(String(pattern="x") | Cents)}
     mixed = {"fee": 12, "days": {"2026-01-01"}, "either": [5, "5"]}
