@@ -56,6 +56,14 @@ def spell(spec: Any, classes: Iterable[TypeClass] | None = None) -> list[Span]:
     return [span for span in (*spans, Span(text[done:])) if span.text]
 
 
+def outline(spelling: Iterable[Span]) -> str:
+    """Return a spelling without its arguments and fields: ``Integer | ListOf``."""
+    text, removed = "".join(span.text for span in spelling), 1
+    while removed:
+        text, removed = re.subn(r"\([^()]*\)", "", text)
+    return re.sub(r"\{.*\}", "{…}", text)
+
+
 def brief(value: Any) -> str:
     """Return a value on one short line."""
     named = callable(value) and hasattr(value, "__qualname__")

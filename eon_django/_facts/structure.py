@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 import eon
 from eon.adapters import Description, Source
 from eon_django._facts.specimen import Specimen, try_describe
-from eon_django._facts.spelling import Span, brief, is_built_in, is_registered, spell
+from eon_django._facts.spelling import Span, brief, is_built_in, is_registered, outline, spell
 
 
 class Supply(NamedTuple):
@@ -247,9 +247,7 @@ def _graph(
                 taken.setdefault(((kind, name), ("field", key)), []).append(param)
     for key in sources:
         row = rows[key][0]
-        spelled = "".join(span.text for span in row.spelling)
-        name = "{…}" if spelled.startswith("{") else spelled.partition("(")[0]
-        nodes["field", key] = Node("field", row.label, name)
+        nodes["field", key] = Node("field", row.label, outline(row.spelling))
     index = {key: position for position, key in enumerate(nodes)}
     edges = [
         Edge(index[start], index[end], list(dict.fromkeys(params)))

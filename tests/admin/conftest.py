@@ -8,7 +8,10 @@ from tests.admin.types import REGISTERED
 @pytest.fixture(autouse=True)
 def _registered_types(monkeypatch):
     """Register this folder's types for one test: the broken ones would fail the system checks."""
-    monkeypatch.setattr("eon._registry._types", dict(eon.registry))
+    kept = {
+        name: cls for name, cls in eon.registry.items() if not cls.__module__.startswith("tests.")
+    }
+    monkeypatch.setattr("eon._registry._types", kept)
     for cls in REGISTERED:
         eon.register(cls)
 

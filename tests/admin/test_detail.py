@@ -26,10 +26,9 @@ def arrows(page):
 def test_every_type_has_a_page_whose_prefilled_value_is_valid(staff_client):
     # These three have no example, and none can be made up for them.
     no_example = {"owned", "signed", Markup.name}
-    ours = ("eon.", "shop.", "tests.admin.")
-    for name, cls in eon.registry.items():
+    for name in eon.registry:
         page = try_it(staff_client, name)
-        if cls.__module__.startswith(ours) and name not in BROKEN | no_example:
+        if name not in BROKEN | no_example:
             assert "The value is valid." in page.text("result"), name
 
 
@@ -88,6 +87,11 @@ def test_the_picture_has_the_fields_in_checking_order_and_an_arrow_for_each_need
     ]
     order = "Checked in this order: country, phones, start, end, currency, nights."
     assert order in page.text("eon-dependencies")
+
+
+def test_a_box_names_its_type_without_the_arguments(staff_client):
+    titles = [text(each) for each in detail(staff_client, "medley").all("eon-box", "title")]
+    assert titles[1:4] == ["pay: Tagged", "either: Integer | String", "pair: TupleOf"]
 
 
 def test_the_picture_shows_what_comes_from_outside(staff_client):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from textwrap import indent
 from typing import Any
@@ -26,59 +26,62 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("name", nargs="?", help="The registered name of a type.")
 
-    def handle(self, *args: Any, name: str | None = None, **options: Any) -> None:
+    def handle(self, *args: Any, name: str | None = None, **options: Any) -> str:
         sheets = all_sheets()
         if name is None:
-            self._list(sheets.values())
-        elif name in sheets:
-            self._describe(sheets[name])
-        else:
+            heading, *lines = _listing(sheets.values())
+            return "\n".join([self.style.MIGRATE_HEADING(heading), *lines])
+        if name not in sheets:
             near = get_close_matches(name.lower(), sheets, 1)
             mend = f"Did you mean {near[0]!r}?" if near else "Leave the name out to list them."
             raise CommandError(f"No type is registered as {name!r}. {mend}")
-
-    def _list(self, sheets: Iterable[Sheet]) -> None:
-        rows = [[_("Name"), _("Kind"), _("App"), _("Uses"), _("Parameters"), _("Summary")]]
-        for sheet in sheets:
-            params = ", ".join(param.name for param in sheet.parameters)
-            summary = f"[{_('Untypable')}] {sheet.summary}" if sheet.problem else sheet.summary
-            uses = str(len(sheet.used_by))
-            rows.append([sheet.name, sheet.kind_label, sheet.app_name, uses, params, summary])
-        heading, *lines = _table(rows)
-        self.stdout.write(heading, self.style.MIGRATE_HEADING)
-        self.stdout.write("\n".join(lines))
-
-    def _describe(self, sheet: Sheet) -> None:
-        self.stdout.write(sheet.class_name, self.style.MIGRATE_HEADING)
-        if sheet.doc:
-            self.stdout.write(indent(sheet.doc, "  "))
-        self._section(_("Untypable"), [self.style.ERROR(sheet.problem)] if sheet.problem else [])
-        facts = [[fact.label, fact.text or _plain(fact.spelling)] for fact in sheet.overview]
-        self._section(_("Overview"), _table(facts))
-        params = [
-            [
-                param.name,
-                _supply(param.supply) if param.supply else param.default or _("Required"),
-                _("implicit") if param.implicit else "",
-                param.doc,
-            ]
-            for param in sheet.parameters
+        sheet = sheets[name]
+        blocks = [_block(self.style.MIGRATE_HEADING(sheet.class_name), sheet.doc.splitlines())]
+        blocks += [
+            _block(self.style.MIGRATE_LABEL(title), lines)
+            for title, lines in _sections(sheet)
+            if lines
         ]
-        self._section(_("Parameters"), _table(params))
-        for structure in sheet.structures:
-            self._section(structure.title, _table(map(_part, structure.rows)))
-            for graph in structure.graphs:
-                self._section(f"{_('Dependencies')} {graph.title}".strip(), _graph(graph))
-        given = f" ({sheet.example_args})" if sheet.example_args else ""
-        self._section(_("Examples") + given, sheet.examples)
-        self._section(_("JSON Schema"), sheet.schema.splitlines())
-        users = [[user.kind_label, user.label, ", ".join(user.parts)] for user in sheet.used_by]
-        self._section(_("Used by"), _table(users) or [_("Nothing uses this type.")])
+        return "\n\n".join(blocks)
 
-    def _section(self, title: str, lines: Sequence[str]) -> None:
-        if lines:
-            self.stdout.write(f"\n{title}", self.style.MIGRATE_LABEL)
-            self.stdout.write(indent("\n".join(lines), "  "))
+
+def _listing(sheets: Iterable[Sheet]) -> list[str]:
+    rows = [[_("Name"), _("Kind"), _("App"), _("Uses"), _("Parameters"), _("Summary")]]
+    for sheet in sheets:
+        params = ", ".join(param.name for param in sheet.parameters)
+        summary = f"[{_('Untypable')}] {sheet.summary}" if sheet.problem else sheet.summary
+        uses = str(len(sheet.used_by))
+        rows.append([sheet.name, sheet.kind_label, sheet.app_name, uses, params, summary])
+    return _table(rows)
+
+
+def _sections(sheet: Sheet) -> Iterator[tuple[str, list[str]]]:
+    yield _("Untypable"), sheet.problem.splitlines()
+    facts = [[fact.label, fact.text or _plain(fact.spelling)] for fact in sheet.overview]
+    yield _("Overview"), _table(facts)
+    params = [
+        [
+            param.name,
+            _supply(param.supply) if param.supply else param.default or _("Required"),
+            _("implicit") if param.implicit else "",
+            param.doc,
+        ]
+        for param in sheet.parameters
+    ]
+    yield _("Parameters"), _table(params)
+    for structure in sheet.structures:
+        yield structure.title, _table(map(_part, structure.rows))
+        for graph in structure.graphs:
+            yield f"{_('Dependencies')} {graph.title}".strip(), _graph(graph)
+    given = f" ({sheet.example_args})" if sheet.example_args else ""
+    yield _("Examples") + given, sheet.examples
+    yield _("JSON Schema"), sheet.schema.splitlines()
+    users = [[user.kind_label, user.label, ", ".join(user.parts)] for user in sheet.used_by]
+    yield _("Used by"), _table(users) or [_("Nothing uses this type.")]
+
+
+def _block(heading: str, lines: Iterable[str]) -> str:
+    return "\n".join([heading, *(indent(line, "  ") for line in lines)])
 
 
 def _plain(spelling: Iterable[Span]) -> str:
