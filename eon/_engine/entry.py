@@ -56,10 +56,21 @@ class Entry:
                 require_bson(self.node.type, term)
         return term
 
+    def show(self, value: Any, run: Run) -> Any:
+        """Dump a value, with whichever parameters there are."""
+        if value is None:
+            return None
+        arguments = map(self.inputs.get, self.node.needs) if self.node.needs else ()
+        function = self.node.functions.get(DUMP) or self.node.function(DUMP)
+        try:
+            return function(value, run, host.limits.max_depth, *arguments)
+        except Rejected as rejected:
+            raise rejected.error() from None
+
     def document(self, value: Any, run: Run) -> Any:
         """Return the json-doc form of a value, which need not be valid any more."""
         self.close()
-        return None if value is None else self.call(DUMP, value, run.but(storing=True))
+        return self.show(value, run.but(storing=True))
 
     def diff(self, old: Any, new: Any, run: Run, equal: Callable[[Any, Any], bool]) -> Diff | None:
         before, after = self.document(old, run), self.document(new, run)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from eon._engine.schema import Schemas
     from eon._engine.source import Function
 
+_MOST_CLASSES = 32
 NOT_AN_OBJECT = _("Must be an object.")
 
 
@@ -63,6 +64,8 @@ class RecordNode(Node):
         self.unknown = unknown
         self.fields: dict[Any, Field] = {}
         self.order: list[Field] = []
+        #: Classes whose instances have been dumped by their attributes.
+        self.object_classes: set[Any] = set()
 
     # Linking
 
@@ -138,6 +141,8 @@ class RecordNode(Node):
         return open_record(self.type, mode, term, run, room)
 
     def _attributes(self, instance: Any) -> dict[Any, Any]:
+        if len(self.object_classes) < _MOST_CLASSES and type(instance) is instance.__class__:
+            self.object_classes.add(type(instance))  # Never a lazy proxy, which may hold anything.
         found: dict[Any, Any] = self.stored(instance)
         if len(found) < len(self.fields):
             for key, each in self.fields.items():

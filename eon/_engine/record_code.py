@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from eon._engine.modes import Mode, Op
 from eon._engine.source import Expressions, Function, Source
+from eon._host import host
 
 if TYPE_CHECKING:
     from eon._engine.record import Field, RecordNode
@@ -52,7 +54,14 @@ class _RecordWriter:
         return optional is not None or self.mode.op is Op.DUMP
 
     def function(self) -> Function:
-        self.open()
+        if self.reads_attributes():
+            classes = self.out.constant(self.record.object_classes, "classes")
+            with self.out.block(f"if type(term) in {classes} and room > 0"):
+                self.open_object()
+            with self.out.block("else"):
+                self.open()
+        else:
+            self.open()
         self.count_keys()
         self.out.line("room -= 1")
         self.out.line("rejected = None")
@@ -76,11 +85,35 @@ class _RecordWriter:
                 for field in self.certain:
                     out.line(f"{self.terms[field]} = term[{self.keys[field]}]")
             with out.block("except KeyError"):
-                other = out.later(partial(_for_incomplete, self.record, self.mode), "incomplete")
-                out.line(f"return {other}({self.record.call_arguments('term', out.inputs)})")
+                self.hand_over()
         for field in self.keys:
             if field not in self.certain:
                 out.line(f"{self.terms[field]} = term.get({self.keys[field]}, ABSENT)")
+
+    def reads_attributes(self) -> bool:
+        named = all(isinstance(key, str) and "." not in key for key in self.record.fields)
+        showing = self.mode.op is Op.DUMP and self.record.unknown != "keep"
+        return showing and named and bool(self.certain)
+
+    def open_object(self) -> None:
+        """Take each field's input from an object of a class that `open` has met before."""
+        out = self.out
+        getter = attrgetter(*(str(field.key) for field in self.certain))
+        with out.block("try"):
+            names = ", ".join(self.terms[field] for field in self.certain)
+            out.line(f"{names} = {out.constant(getter, 'attributes')}(term)")
+        with out.block("except AttributeError"):
+            self.hand_over()
+        for field, term in self.terms.items():
+            if field not in self.certain:
+                out.line(f"{term} = getattr(term, {self.keys[field]}, ABSENT)")
+            with out.block(f"if callable({term})"):
+                out.line(f"{term} = {out.constant(host, 'host')}.unwrap({term})")
+
+    def hand_over(self) -> None:
+        out = self.out
+        other = out.later(partial(_for_incomplete, self.record, self.mode), "incomplete")
+        out.line(f"return {other}({self.record.call_arguments('term', out.inputs)})")
 
     def count_keys(self) -> None:
         """Count the keys that the fields explain, before defaults stand in for any."""

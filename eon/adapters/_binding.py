@@ -10,10 +10,9 @@ from eon._diffs import Diff
 from eon._engine.comparing import equal
 from eon._engine.entry import Entry
 from eon._engine.linker import link
-from eon._engine.modes import DUMP, READ, TRACE, Run
+from eon._engine.modes import READ, TRACE, Run
 from eon._engine.needs import Inputs, supply
 from eon._engine.overrides import override
-from eon._engine.rejection import Rejected
 from eon._engine.shapes import shared
 from eon._engine.tracing import Tracer, Visit
 from eon._errors import CheckError, Issue
@@ -80,11 +79,7 @@ class Binding:
         ``None`` stays ``None``, a record may be any object with its fields as attributes, and a
         list any iterable. Raises `CheckError` only for what cannot be shown at all.
         """
-        entry = self._entry
-        try:
-            return entry.node.apply(DUMP, value, self._run, host.limits.max_depth, entry.inputs)
-        except Rejected as rejected:
-            raise rejected.error() from None
+        return self._entry.show(value, self._run)
 
     def diff(self, old: Any, new: Any) -> Diff | None:
         """As `Type.diff`."""

@@ -89,6 +89,17 @@ def test_dump_takes_objects_and_flawed_values():
     assert codes(Binding(ORDER).dump, SimpleNamespace(lines=[])) == {"currency": "required"}
 
 
+def test_dump_treats_the_first_object_of_a_class_like_the_rest():
+    before = eon.configure(unwrap=lambda method: method())
+    try:
+        binding = Binding(ListOf({"n": Integer, "note": Optional(String)}))
+        rows = [SimpleNamespace(n=1), SimpleNamespace(n=lambda: 2, note=lambda: "a")]
+        assert binding.dump(rows * 2) == [{"n": 1}, {"n": 2, "note": "a"}] * 2
+        assert codes(binding.dump, [SimpleNamespace()]) == {"[0].n": "required"}
+    finally:
+        eon.configure(**before)
+
+
 def test_a_trace_tells_what_each_part_received():
     term = {"currency": "jpy", "lines": [{"price": 1, "n": 1}, {"price": 1, "n": 9}]}
     trace = Binding(ORDER, context={"most": 5}).trace(term)
