@@ -1,0 +1,55 @@
+"""Taking times and peaks of memory."""
+
+import gc
+import os
+import subprocess
+import sys
+import tempfile
+import timeit
+import tracemalloc
+from collections.abc import Callable, Mapping
+
+_BATCH_SECONDS = 0.02
+
+
+def race(runners: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """Return each runner's best time in microseconds.
+
+    They take turns in short batches, so that a busy moment of the machine hits them alike. The
+    garbage collector stays on, as it is in a server.
+    """
+    timers = {name: timeit.Timer(runner, gc.enable) for name, runner in runners.items()}
+    calls = {
+        name: max(1, int(_BATCH_SECONDS / min(timer.repeat(3, 1))))
+        for name, timer in timers.items()
+    }
+    best = dict.fromkeys(runners, float("inf"))
+    for _ in range(rounds):
+        for name, timer in timers.items():
+            best[name] = min(best[name], timer.timeit(calls[name]) / calls[name] * 1e6)
+    return best
+
+
+def peak_kib(runner: Callable[[], object]) -> float:
+    runner()
+    gc.collect()
+    tracemalloc.start()
+    runner()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1024
+
+
+def race_fresh(programs: Mapping[str, tuple[str, str]], rounds: int) -> dict[str, float]:
+    """Like `race`, for ``(set-up, code)`` that must run in a new process each time."""
+    best = dict.fromkeys(programs, float("inf"))
+    with tempfile.TemporaryDirectory() as bytecode:
+        # All get their bytecode from the first round, as installed packages have theirs.
+        env = {**os.environ, "PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
+        for _ in range(rounds + 1):
+            for name, (setup, code) in programs.items():
+                lines = ["import time", setup, "t = time.perf_counter()", code]
+                script = "\n".join([*lines, "print(time.perf_counter() - t)"])
+                seconds = float(subprocess.check_output([sys.executable, "-c", script], env=env))
+                best[name] = min(best[name], seconds * 1e6)
+    return best

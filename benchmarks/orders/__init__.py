@@ -1,0 +1,1 @@
+"""One order, with the same rules, as each library would have it written."""
