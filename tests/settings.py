@@ -36,6 +36,7 @@ INSTALLED_APPS = [
     "eon_django",
     "shop",
     "tests.admin.admin_app",
+    "tests.agreement.agreement_app",
     "tests.models.models_app",
     "tests.rest.rest_app",
     "tests.views.views_app",
