@@ -3,7 +3,7 @@ PORT ?= 8000
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: test demo lint bench
+.PHONY: test demo lint bench messages
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest $(ARGS)
@@ -20,6 +20,12 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-dev
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# eon marks its templates with _(), and they are translated in eon_django's catalogue.
+messages: $(VENV)/.installed-test
+	$(BIN)/django-admin makemessages --all --no-obsolete --no-location \
+		$(addprefix --ignore=,benchmarks build docs example_project tests)
+	msgfmt --check -o eon_django/locale/de/LC_MESSAGES/django.{mo,po}
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: name one with PYTHON=.")'

@@ -33,7 +33,7 @@ def start_project(folder):
     others = [name for name in values["INSTALLED_APPS"] if not name.startswith(("tests.", "shop"))]
     values["INSTALLED_APPS"] = [*others, "manual"]
     values["DATABASES"] = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
-    settings.configure(**values)
+    settings.configure(**values, ALLOWED_HOSTS=["localhost"])
     django.setup()
     setup_test_environment()
     call_command("migrate", verbosity=0)
