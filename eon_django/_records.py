@@ -80,11 +80,17 @@ def declared_record(cls: type) -> Record | None:
     return kept[1]
 
 
+def _as_dict_if_anonymous(decl: Any) -> Any:
+    if isinstance(decl, eon.Type) and decl.kind == "rec" and not isinstance(decl, eon.Rec):
+        return {key: field.declared for key, field in describe(decl).fields.items()}
+    return decl
+
+
 def combined(decls: Iterable[Any]) -> Any:
     """Return one spec for several decls, of which earlier ones win. Only the first Rec counts."""
     fields: dict[str, Any] = {}
     rec = None
-    for decl in decls:
+    for decl in map(_as_dict_if_anonymous, decls):
         if isinstance(decl, Mapping | list):
             taken = describe(rec).fields if rec is not None else ()
             fields = {k: v for k, v in eon.new(decl).items() if k not in taken} | fields

@@ -72,8 +72,6 @@ class Cleaning:
         cleaned = self.cleaned(name)
         if cleaned is ABSENT or self._keeps_attribute(name, cleaned):
             return self.rules.initial(name)
-        if cleaned is FAILED:
-            return FAILED
         value = self.value(name, cleaned)
         return None if value is ABSENT else value
 
@@ -89,22 +87,22 @@ class Cleaning:
             return ABSENT
         if name in (self.errors or ()):
             return FAILED
-        if name not in self._ahead:
+        done = getattr(self.form, "cleaned_data", {})
+        if name not in self._ahead or done.get(name, self._ahead[name]) is not self._ahead[name]:
             self._ahead[name] = None  # For a field that comes to ask for itself.
             try:
-                self._ahead[name] = self._clean_ahead(name)
+                cleaned = done[name] if name in done else clean_field(self.form, name)
+                self._ahead[name] = self._adopted(name, cleaned)
             except (ValidationError, eon.CheckError):
                 self._ahead[name] = FAILED
         return self._ahead[name]
 
-    def _clean_ahead(self, name: str) -> Any:
-        field, done = self.form.fields[name], getattr(self.form, "cleaned_data", {})
-        cleaned = done[name] if name in done else clean_field(self.form, name)
-        if isinstance(field, TypedField) or is_empty(cleaned):
-            return cleaned
-        # The model will convert it later, but its dependants need the value now.
-        value = self.check(name, from_django(cleaned), is_value=True, may_lack=True)
-        self.checked[name] = cleaned, value
+    def _adopted(self, name: str, cleaned: Any) -> Any:
+        """Find an ordinary field's value now, for its dependants. The model will store it later."""
+        if not isinstance(self.form.fields[name], TypedField) and not is_empty(cleaned):
+            self._ahead[name] = cleaned
+            value = self.check(name, from_django(cleaned), is_value=True, may_lack=True)
+            self.checked[name] = cleaned, value
         return cleaned
 
     def _keeps_attribute(self, name: str, cleaned: Any) -> bool:

@@ -297,18 +297,20 @@ class JSON(Control):
 
 
 def control_for(
-    description: Description, *, options: Options | None = None, otherwise: str = "text"
+    description: Description,
+    *,
+    otherwise: str = "text",
+    may_be_unset: bool = False,
 ) -> Control:
     """Return the control that a type names, or that suits its structure.
 
-    ``options`` replace the type's own, and ``otherwise`` is for a type that tells nothing.
+    ``otherwise`` is for a type that tells nothing.
+    ``may_be_unset`` says that, whatever the type, there must be a way to give no answer.
     """
     kind = description.widget if isinstance(description.widget, str) else None
     element = description.element if description.shape == "list" else None
-    if options is None and kind in (None, "select") and description.labels() is not None:
-        options = _labels(description)
-    if options is not None:
-        return Choice(description, options)
+    if kind in (None, "select") and description.labels() is not None:
+        return Choice(description, _labels(description))
     if element is not None and kind in (None, "select") and element.labels() is not None:
         return Choices(description, _labels(element))
     if not _is_scalar(description):
@@ -318,7 +320,7 @@ def control_for(
     if kind == "checkbox":
         # A checkbox can say neither "unknown" nor "whatever the default turns out to be".
         open_default = description.default is not ABSENT and fixed_default(description) is ABSENT
-        if description.nullable or open_default:
+        if description.nullable or open_default or may_be_unset:
             return Choice(description, yes_or_no)
         return Checkbox(description)
     controls = {"number": Number, "date": Moment, "time": Moment, "datetime-local": Moment}

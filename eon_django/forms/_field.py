@@ -179,12 +179,12 @@ class EonFormField(TypedField):
             raise error
         return self._check(number)
 
-    def _required(self) -> Exception:
+    def _required(self) -> forms.ValidationError:
+        """Return the error for an empty field, with the type's own message if it requires input."""
         if not self._description.optional:
+            siblings = dict.fromkeys(self._description.needs)
             try:
-                Binding(
-                    {"": self.type}, siblings=dict.fromkeys(self._description.needs)
-                ).fields().check("")
+                Binding({"": self.type}, siblings=siblings).fields().check("")
             except eon.CheckError as error:
-                return error  # It has the type's own message.
+                return self._refusal(error.issues)
         return forms.ValidationError(self.error_messages["required"], "required")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
@@ -20,12 +20,15 @@ from eon_django._uses import Use, finder, subclasses
 from eon_django.forms._cleaning import attach
 from eon_django.forms._field import EonFormField
 from eon_django.forms._model_fields import retype
-from eon_django.forms._nested import leaves
+from eon_django.forms._nested import OptionalPartField, leaves
 from eon_django.forms._ordered import OrderedCleaning
 from eon_django.forms._rules import Rules, member
 from eon_django.forms._typed import TypedField
 
-_Base = forms.BaseForm if TYPE_CHECKING else object
+if TYPE_CHECKING:
+    _Base = forms.BaseForm
+else:
+    _Base = object
 
 _OPTIONS = {
     "widgets": "widget",
@@ -45,8 +48,8 @@ class EonFormMixin(_Base):
     eon_decl: Any
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
         rules = attach(self, Rules(self, self._eon_record_of_class(), siblings=True))
+        super().__init__(*args, **kwargs)
         for name, description in rules.own.fields.items() if rules.own else ():
             if name in rules.columns and name in self.fields:
                 self._type_column(rules, name, description)
@@ -63,7 +66,7 @@ class EonFormMixin(_Base):
         elif not isinstance(field, TypedField) and not rules.columns[name].is_relation:
             with suppress(eon.CheckError, forms.ValidationError):
                 term = rules.initial_binding(name, description).dump(rules.initial(name))
-                self.initial[name] = None if term is None else field.to_python(term)  # type: ignore[index]
+                self.initial[name] = None if term is None else field.to_python(term)
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return what `eon.Context` reads. It is laid over the instance's and the admin's."""
@@ -71,8 +74,9 @@ class EonFormMixin(_Base):
 
     def _clean_fields(self) -> None:
         rules = attach(self)
-        if "eon_decl" in vars(self):
-            rules.own = Record(combined([self.eon_decl]), f"{type(self).__name__}.eon_decl")
+        if "eon_decl" in vars(self):  # Set by __init__(), for this form alone.
+            decls = [self.eon_decl] if rules.own is None else [self.eon_decl, rules.own.type]
+            rules.own = Record(combined(decls), f"{type(self).__name__}.eon_decl")
         cleaning = vars(self)["_eon_cleaning"] = OrderedCleaning(rules)
         cleaning.run()
 
@@ -94,10 +98,6 @@ class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
     """
 
     _eon_fields: ClassVar[Record | None]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        self._eon_record_of_class()
-        super().__init__(*args, **kwargs)
 
     @classmethod
     def _eon_record_of_class(cls) -> Record | None:
@@ -151,15 +151,11 @@ def _fields_for(key: str, description: Description, meta: Any) -> dict[str, form
             if name in (getattr(meta, option, None) or ())
         }
         options.setdefault("label", pretty_name(name.replace(".", " ")))
-        fields[name] = field = EonFormField(
-            leaf,
-            required=False if may_be_empty else None,
-            localize=localized == "__all__" or name in localized,
-            **options,
+        cls = OptionalPartField if may_be_empty else EonFormField
+        fields[name] = field = cls(
+            leaf, localize=localized == "__all__" or name in localized, **options
         )
         field._generated = True
-        if may_be_empty and not isinstance(field.widget, forms.CheckboxInput):
-            field._default_term = ABSENT  # Filled in, it would keep the record from being empty.
     return fields
 
 
@@ -167,14 +163,22 @@ class EonModelForm(EonFormMixin, forms.ModelForm):  # type: ignore[type-arg]
     """A model form that can add an ``eon_decl`` and `EonFormField`s to the model's own rules."""
 
 
-def _class_spec(cls: type[EonFormMixin]) -> Any:
+def _class_spec(cls: Any) -> Any:
     record = cls._eon_record_of_class()
     return record and record.type
 
 
+def _is_lasting(cls: type) -> bool:
+    """Return whether a module holds a class, which a function or the admin makes only to use."""
+    found: Any = sys.modules.get(cls.__module__)
+    for name in cls.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is cls
+
+
 @finder
 def _uses() -> Iterator[Use]:
-    for cls in subclasses(forms.BaseForm):
+    for cls in filter(_is_lasting, subclasses(forms.BaseForm)):
         fields = getattr(cls, "base_fields", {})
         model = getattr(getattr(cls, "_meta", None), "model", None)
         names = [*(name.partition(".")[0] for name in fields), *(columns(model) if model else ())]
@@ -186,4 +190,4 @@ def _uses() -> Iterator[Use]:
         for name, field in getattr(cls, "declared_fields", {}).items():
             if isinstance(field, TypedField):
                 siblings = [each for each in names if each != name] if is_mixed else []
-                yield Use("form", cls, name, partial(copy.copy, field.type), siblings)
+                yield Use("form", cls, name, partial(eon.as_type, field.type), siblings)

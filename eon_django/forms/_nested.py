@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any
 
 from django import forms
@@ -15,8 +15,20 @@ from eon_django._columns import is_empty
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._cleaning import Cleaning, clean_field
+from eon_django.forms._controls import Control, control_for
 from eon_django.forms._field import EonFormField
 from eon_django.forms._rules import member
+
+
+class OptionalPartField(EonFormField):
+    """A field of a record that may be left empty, and so must not start out filled in."""
+
+    def __init__(self, description: Description, **kwargs: Any) -> None:
+        super().__init__(description, required=False, **kwargs)
+        self._default_term = ABSENT
+
+    def _make_control(self, description: Description) -> Control:
+        return control_for(description, may_be_unset=description.default not in (ABSENT, False))
 
 
 def leaves(
@@ -49,20 +61,17 @@ class Group:
         term, _blank = self._term(
             self._key, self._description, self._cleaning.rules.initial(self._key)
         )
-        issues: list[eon.Issue] = []
+        failure = None
         try:
             value = self._cleaning.check(self._key, term, may_lack=False)
-        except eon.CheckError as error:
-            value, issues = None, error.issues or []
-            failed = True
-        else:
-            failed = False
             self._run_validators(value)
+        except eon.CheckError as error:
+            failure = error
         for name, refusal in self._refused.items():
             self._form.add_error(name, refusal)
-        for issue in issues:
-            self._report(issue)
-        if failed or self._refused:
+        for issue in failure.issues if failure else ():
+            report(self._form, issue, (self._key,), self._refused)
+        if failure or self._refused:
             raise eon.CheckError([])
         return value
 
@@ -95,9 +104,7 @@ class Group:
             return bound.data, False
         blank = field._is_blank(term)
         if blank and field.required:
-            error = field._required()
-            is_issue = isinstance(error, eon.CheckError)
-            self._refused[name] = field._refusal(error.issues) if is_issue else error
+            self._refused[name] = field._required()
         return (field._empty_term() if term is ABSENT else term), blank
 
     def _run_validators(self, value: Any) -> None:
@@ -111,12 +118,9 @@ class Group:
                 except ValidationError as error:
                     self._refused[name] = error
 
-    def _report(self, issue: eon.Issue) -> None:
-        report(self._form, issue, (self._key,), self._refused)
-
 
 def report(
-    form: forms.BaseForm, issue: eon.Issue, start: tuple[str, ...] = (), told: Any = ()
+    form: forms.BaseForm, issue: eon.Issue, start: tuple[str, ...] = (), told: Container[str] = ()
 ) -> None:
     """Put an issue on the field at its path, or else on the form, with its path in front."""
     issue = dataclasses.replace(issue, path=(*start, *issue.path))

@@ -41,8 +41,7 @@ class OrderedCleaning(Cleaning):
 
     def _require_fields(self, own: Record) -> None:
         form = self.form
-        known = {*self._names, *self.rules.columns, *form.initial}
-        known |= {name.partition(".")[0] for name in form.base_fields} | form.base_fields.keys()
+        known = {*self._names, *self.rules.columns, *self.rules.class_fields, *form.initial}
         for key in own.fields:
             if key not in known and not hasattr(form, "_eon_fields"):
                 raise ImproperlyConfigured(
@@ -73,9 +72,8 @@ class OrderedCleaning(Cleaning):
             if name in form.fields:
                 form.add_error(name, ValidationError([validation_error(i) for i in error.issues]))
             elif not form.errors:
-                form.errors[next(each for each in form.fields if each.startswith(f"{name}."))] = (
-                    form.error_class()
-                )
+                part = next(each for each in form.fields if each.startswith(f"{name}."))
+                form.add_error(part, ValidationError([]))
         except ValidationError as error:
             self._failed.add(name)
             form.cleaned_data.pop(name, None)
@@ -131,19 +129,14 @@ class OrderedCleaning(Cleaning):
         for key in check.order:
             cleaned = self.cleaned(key)
             try:
-                value = (
-                    check.check(key)
-                    if cleaned is ABSENT
-                    else FAILED
-                    if cleaned is FAILED
-                    else self.value(key, cleaned)
-                )
+                value = check.check(key) if cleaned is ABSENT else self.value(key, cleaned)
             except eon.CheckError as error:
                 for issue in error.issues:
                     report(self.form, issue, (key,))
             else:
                 check.put(key, value)
-                lacking += [key] * (value is ABSENT)
+                if value is ABSENT:
+                    lacking.append(key)
         if own.description.declared != getattr(self.rules.model, "type", None):
             for issue in own.rule_issues(check, lacking):
                 report(self.form, issue)

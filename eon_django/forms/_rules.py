@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from django import forms
@@ -33,20 +33,25 @@ class Rules:
     def instance(self) -> models.Model | None:
         return self.form.instance if isinstance(self.form, BaseModelForm) else None
 
-    @property
+    @cached_property
     def columns(self) -> Mapping[str, Any]:
         return {} if self.instance is None else columns(type(self.instance))
 
-    @property
+    @cached_property
     def model(self) -> Record | None:
         return None if self.instance is None else model_record(type(self.instance))
+
+    @property
+    def class_fields(self) -> Mapping[str, forms.Field]:
+        """The fields of the form's class, some of which this form may have removed."""
+        return getattr(self.form, "base_fields", {})
 
     def names(self, record: Record | None = None) -> list[str]:
         """Return the names that can supply parameters. A model's types see only its columns."""
         if record is not None and record is self.model:
             return list(self.columns)
         keys = self.own.fields if self.own else ()
-        return [*self.form.fields, *self.form.base_fields, *keys, *self.columns]
+        return [*self.form.fields, *self.class_fields, *keys, *self.columns]
 
     def records(self, name: str) -> list[Record]:
         """Return the records with a type for a name. The first reads the term; others judge."""

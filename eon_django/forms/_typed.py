@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ValidationError
@@ -42,14 +42,19 @@ class TypedField(forms.Field):
         widget = widget() if isinstance(widget, type) else copy.deepcopy(widget)
         if required is None:
             required = not description.optional and self._needs_input(widget)
-        if isinstance(widget, ChoiceWidget) and isinstance(control, Choice) and not widget.choices:
-            blank = isinstance(widget, forms.Select) or not required
-            widget.choices = partial(control.choices, blank=blank)
         if help_text is None:
             # The docstrings of the built-in types are for programmers.
             built_in = type(description.type).__module__.partition(".")[0] == "eon"
             help_text = "" if built_in else escape(description.doc.partition("\n\n")[0])
         super().__init__(required=required, widget=widget, help_text=help_text, **kwargs)
+        if not getattr(self.widget, "choices", None):
+            self._offer_choices()
+
+    def _offer_choices(self) -> None:
+        if isinstance(self.widget, ChoiceWidget) and isinstance(self._control, Choice):
+            blank = isinstance(self.widget, forms.Select) or not self.required
+            # A callable, since labels follow the language of each request.
+            self.widget.choices = cast("Any", partial(self._control.choices, blank=blank))
 
     def _needs_input(self, widget: forms.Widget) -> bool:
         """Return whether the type refuses what an untouched widget sends."""

@@ -37,7 +37,7 @@ class TypedInput(forms.TextInput):
         context = super().get_context(name, value, attrs)
         widget = context["widget"]
         text = widget["value"] or ""
-        if text and not self._can_show(text):
+        if not self._can_show(text):
             widget["type"] = "text"
             for attribute in ("min", "max", "step"):
                 widget["attrs"].pop(attribute, None)
@@ -47,7 +47,7 @@ class TypedInput(forms.TextInput):
 
     def _can_show(self, text: str) -> bool:
         pattern = _BROWSER_FORMS.get(str(self.input_type))
-        if pattern is None:
+        if pattern is None or not text:
             return True
         return bool(pattern.fullmatch(text)) and (self.input_type == "number" or _exists(text))
 

@@ -18,7 +18,7 @@ from eon.adapters import ABSENT, Binding
 from eon_django._columns import DocumentColumn, Unchecked, handover, same_json
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django, to_django
-from eon_django.forms._model_fields import DocumentField
+from eon_django.forms._document_field import DocumentField
 from eon_django.models import _loaded
 from eon_django.models._defaults import DefaultDocument
 
@@ -195,7 +195,7 @@ class EonJSONField(DocumentColumn, _Base):
         if value is not None or self.null:
             models.Field.validate(self, value, model_instance)
 
-    def formfield(self, **kwargs: Any) -> Any:  # type: ignore[override]
+    def formfield(self, **kwargs: Any) -> Any:
         if kwargs.get("form_class") is not None:
             return super().formfield(**kwargs)
         kwargs["form_class"] = partial(DocumentField, self)
@@ -209,10 +209,12 @@ class EonJSONField(DocumentColumn, _Base):
     def to_python(self, value: Any) -> Any:
         """Load a document from a fixture, as from the database."""
         if isinstance(value, str):
-            text = _loaded.FixtureText(value)
-            text.column = self
-            return text
-        if value is None or _loaded.origin_of(value) or isinstance(value, Unchecked):
+            marked = _loaded.FixtureText(value)
+            marked.column = self
+            return marked
+        if value is None:
+            return None if self.null else self._load(None, "null")
+        if _loaded.origin_of(value) or isinstance(value, Unchecked):
             return value
         # Django writes an attribute that is a number or a date into a fixture as it is.
         if is_protected_type(value) and self.type.test(from_django(value)):

@@ -19,7 +19,10 @@ from eon_django.forms._model_fields import column_formfield
 from eon_django.models._cleaning import RowCleaning
 from eon_django.models._validator import EonValidator
 
-_Base = models.Model if TYPE_CHECKING else object
+if TYPE_CHECKING:
+    _Base = models.Model
+else:
+    _Base = object
 
 
 class EonModelMixin(_Base):

@@ -1,0 +1,14 @@
+"""System checks. Their ids are stable, and listed in the manual."""
+
+from django.core import checks
+
+from eon_django.checks._decls import check_registered_types, check_uses
+from eon_django.checks._models import check_models
+from eon_django.checks._settings import check_settings
+
+__all__: list[str] = []
+
+checks.register(check_uses, "eon")
+checks.register(check_registered_types, "eon")
+checks.register(check_models, "eon")
+checks.register(check_settings, "eon")

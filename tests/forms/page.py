@@ -1,0 +1,21 @@
+"""What a test needs to know of a rendered form."""
+
+from html.parser import HTMLParser
+
+
+class _Tags(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.found = []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attrs):
+        self.found.append({"tag": tag, **dict(attrs)})
+
+
+def tag(bound_field):
+    return _Tags(str(bound_field)).found[0]
+
+
+def codes(form):
+    return {name: [each.code for each in errors] for name, errors in form.errors.as_data().items()}

@@ -1,0 +1,57 @@
+from decimal import Decimal as Exact
+
+import eon
+from eon.types import Date, Decimal, Integer, ListOf, Optional, String
+
+
+class Euros(eon.Prim):
+    """A price in euros."""
+
+    name = "models_euros"
+    widget = "number"
+
+    def normalize(self, term, params):
+        return Exact(str(term).strip())
+
+    def validate(self, term, params):
+        return term >= 0 and term * 100 % 1 == 0
+
+    def convert(self, term, params):
+        return int(term * 100)
+
+    def dump(self, value, params):
+        if type(value) is not int:
+            self.fail()
+        return f"{value // 100}.{value % 100:02}"
+
+
+class Even(eon.Prim):
+    def validate(self, term, params):
+        return type(term) is int and term % 2 == 0
+
+
+class Signature(eon.Prim):
+    parameters = ["user"]
+
+    def validate(self, term, params):
+        return term == params["user"].username
+
+
+class Config(eon.Rec):
+    name = "models_config"
+    fields = {
+        "n": Integer(max=100),
+        "label": Optional(String),
+        "day": Optional(Date),
+        "rate": Optional(Decimal(places=2)),
+        "price": Optional(Euros),
+        "tags": Optional(ListOf(String)),
+    }
+
+
+class Stay(eon.Rec):
+    fields = {"start": Date, "end": Date(min=eon.Ref("start"))}
+
+    def validate(self, value, params):
+        if (value["end"] - value["start"]).days > 30:
+            raise eon.Invalid("At most 30 nights.", "too_long", ["end"])
