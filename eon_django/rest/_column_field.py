@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from inspect import signature
 from typing import Any
 
@@ -13,6 +14,7 @@ from rest_framework.fields import SkipField, empty
 from eon.adapters import ABSENT
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
 from eon_django.rest._field import EonField
+from eon_django.rest._stand_ins import LIMITS, stand_in
 
 _FIELD_ARGUMENTS = signature(serializers.Field.__init__).parameters.keys() - {"validators"}
 
@@ -28,15 +30,19 @@ class ColumnField(EonField):
         if isinstance(self._stock, serializers.ChoiceField):
             self.validators.insert(0, self._is_a_choice)
         if isinstance(self._stock, serializers.DecimalField):
-            self.validators.insert(0, self._fits_digits)
+            digits = DecimalValidator(self._stock.max_digits, self._stock.decimal_places)
+            self.validators.insert(0, digits)
 
     def _is_a_choice(self, value: Any) -> None:
         self._stock.to_internal_value(value)
 
-    def _fits_digits(self, value: Any) -> None:
-        # Zeros at the end are not lost in a column with fewer places.
-        trimmed = value.normalize() if value == value.normalize() else value
-        DecimalValidator(self._stock.max_digits, self._stock.decimal_places)(trimmed)
+    @cached_property
+    def _stand_in(self) -> Any:
+        field = stand_in(self._description)
+        for name in LIMITS.values():
+            if getattr(field, name, None) is None:
+                setattr(field, name, getattr(self._stock, name, None))
+        return field
 
     def get_value(self, dictionary: Mapping[Any, Any]) -> Any:
         cleared = self.allow_blank and dictionary.get(self.field_name) == ""

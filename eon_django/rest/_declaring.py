@@ -32,7 +32,7 @@ class EonSerializerMetaclass(SerializerMetaclass):
     def __new__(cls, name: str, bases: tuple[type, ...], attrs: dict[str, Any]) -> Any:
         typed = {key: EonField(spec) for key, spec in attrs.items() if is_type(spec)}
         written = [key for key, item in attrs.items() if key in typed or isinstance(item, Field)]
-        made: Any = super().__new__(cls, name, bases, {**attrs, **typed, "_cache": {}})
+        made: Any = super().__new__(cls, name, bases, {**attrs, **typed, "_eon_cache": {}})
         if typed:
             # DRF sorts by the time that each field was made, which is too late for these.
             made._declared_fields.update({key: made._declared_fields.pop(key) for key in written})
@@ -49,7 +49,7 @@ class EonSerializerMetaclass(SerializerMetaclass):
     def _forget(self: Any) -> None:
         """Notice a hook that is added to the class later, as tests do."""
         for each in (self, *subclasses(self)):
-            vars(each)["_cache"].clear()
+            vars(each)["_eon_cache"].clear()
 
 
 class Declared:
@@ -164,7 +164,11 @@ class Declared:
         source = source_of(name, field)
         if not isinstance(field, EonField):
             return Entry(name, FOREIGN, source)
-        return Entry(name, field._variant.spec, source, not field.read_only or name in self._types)
+        try:
+            spec = field._variant.spec
+        except eon.DeclError as error:
+            raise eon.DeclError(f"{self.owner.__name__}.{name}: {error}") from None
+        return Entry(name, spec, source, not field.read_only or name in self._types)
 
     def keys_for(self, fields: Mapping[str, Any]) -> dict[str, str]:
         """Return the key that each field has in the record."""

@@ -12,37 +12,76 @@ from functools import cached_property
 from typing import Any
 
 from django.conf import settings
-from django.core.exceptions import ObjectDoesNotExist
 from rest_framework.exceptions import ValidationError
-from rest_framework.fields import SkipField, empty
-from rest_framework.relations import PKOnlyObject
+from rest_framework.fields import empty
+from rest_framework.serializers import BaseSerializer
 
 import eon
 from eon.adapters import ABSENT, Binding
-from eon_django._columns import Unchecked
+from eon.types import ListOf
 from eon_django._timezones import to_django
 from eon_django.rest._context import LazyContext
 from eon_django.rest._declaring import Declared
-from eon_django.rest._documents import document_columns
 from eon_django.rest._field import EonField
+from eon_django.rest._presenter import Presenter
 from eon_django.rest._record import Record, record_of
 from eon_django.rest._undeclared import FORM_KEYS
 
+_USUAL_ARGUMENTS = frozenset({"data", "context", "partial"})
 _SKIPPED_HOOKS = ("fields", "get_fields", "set_value", "_readable_fields", "_writable_fields")
 
 
 class FastPath:
-    """The fast path of one serializer class. `read` and `show` return ``None`` to give up."""
+    """The fast path of one serializer class. `read` returns ``None`` to give up."""
 
     def __init__(self, declared: Declared, stock: type) -> None:
-        self._declared = declared
-        owner, self._fields = declared.owner, declared.fields
-        self._hooks = [f"validate_{name}" for name in self._fields]
-        #: Attributes that close the fast path for the one serializer that has them.
-        self.watched = frozenset([*_SKIPPED_HOOKS, *self._hooks])
+        self._declared, self._stock = declared, stock
+        owner = declared.owner
         self._open = not hasattr(owner, "__getattr__") and all(
             getattr(owner, name) is getattr(stock, name) for name in _SKIPPED_HOOKS
         )
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        return self._declared.fields
+
+    @cached_property
+    def _hooks(self) -> list[str]:
+        return [f"validate_{name}" for name in self._fields]
+
+    @cached_property
+    def watched(self) -> frozenset[str]:
+        """Attributes that close the fast path for the one serializer that has them."""
+        return frozenset([*_SKIPPED_HOOKS, *self._hooks])
+
+    def start(self, serializer: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
+        """Do for a serializer of input what DRF's constructor would, if that is known.
+
+        That constructor counts in a class attribute, which makes Python forget where it found
+        every method of every field. For a small document, this costs more than checking it.
+        """
+        if kwargs.get("data", empty) is empty or not _USUAL_ARGUMENTS.issuperset(kwargs):
+            return False
+        if (blank := self._blank) is None or len(args) > 1:
+            return False
+        own = serializer.__dict__
+        own.update(blank)
+        own["instance"], own["initial_data"] = args[0] if args else None, kwargs["data"]
+        own["partial"] = kwargs.get("partial", False)
+        own["_context"] = kwargs.get("context", {})
+        own["style"], own["error_messages"] = {}, blank["error_messages"].copy()
+        return True
+
+    @cached_property
+    def _blank(self) -> dict[str, Any] | None:
+        """The attributes that DRF's constructor sets, unless a mixin has more to do."""
+        bases = self._declared.owner.__mro__
+        later = bases[bases.index(self._stock) + 1 : bases.index(BaseSerializer)]
+        if any("__init__" in vars(base) for base in later):
+            return None
+        blank = object.__new__(self._declared.owner)
+        BaseSerializer.__init__(blank)
+        return vars(blank)
 
     @cached_property
     def _record(self) -> Record:
@@ -62,9 +101,9 @@ class FastPath:
     def _input(self) -> eon.Type[Any] | None:
         writable = {name: field for name, field in self._fields.items() if not field.read_only}
         hooked = any(hasattr(self._declared.owner, hook) for hook in self._hooks)
-        if hooked or not all(map(_leaves_it_to_the_type, writable.values())):
+        if hooked or self._declared.unknown == "keep" or (record := self._only(writable)) is None:
             return None
-        if self._declared.unknown == "keep" or (record := self._only(writable)) is None:
+        if not all(map(_leaves_it_to_the_type, writable.values())):
             return None
         unsent = (entry for key, entry in self._record.entries.items() if key not in writable)
         defaults = (self._record.descriptions[each.key].default for each in unsent if each.guarded)
@@ -87,7 +126,7 @@ class FastPath:
                 return None  # The limit is for each field.
             if any(isinstance(issue.cause, KeyError) for issue in error.issues):
                 return None  # The decl's rule may have asked for a key that is not required here.
-            raise ValidationError(serializer._errors_for(error.issues)) from None
+            raise ValidationError(serializer._eon_errors_for(error.issues)) from None
 
     # Output
 
@@ -100,8 +139,9 @@ class FastPath:
         return {name: each for name, each in self._readable.items() if isinstance(each, EonField)}
 
     @cached_property
-    def _output(self) -> eon.Type[Any] | None:
-        return None if self._declared.unknown == "keep" else self._only(self._typed)
+    def _output(self) -> ListOf[Any] | None:
+        record = None if self._declared.unknown == "keep" else self._only(self._typed)
+        return None if record is None else ListOf(record)
 
     @cached_property
     def _skippable(self) -> frozenset[str]:
@@ -117,54 +157,8 @@ class FastPath:
         }
         for name, field in others.items():
             field.bind(name, serializer)
-        binding = Binding(self._output, context=LazyContext(serializer))
-        return Presenter(binding, list(self._readable), others, self._skippable)
-
-
-class Presenter:
-    """Shows instances for one serializer: the typed fields in one call, the others as DRF does."""
-
-    def __init__(
-        self, binding: Binding, names: list[str], others: dict[str, Any], skippable: frozenset[str]
-    ) -> None:
-        self._dump, self._names, self._others = binding.dump, names, others
-        self._typed = frozenset(names).difference(others)
-        self._skippable = skippable
-        #: The class of the last instance, and its typed JSON columns.
-        self._kind: type | None = None
-        self._documents: frozenset[str] = frozenset()
-
-    def show(self, instance: Any) -> Any:
-        if type(instance) is not self._kind:
-            if type(instance) is not dict and isinstance(instance, Mapping):
-                return None
-            self._kind = type(instance)
-            self._documents = self._typed.intersection(document_columns(type(instance)))
-        if type(instance) is dict and any(map(callable, instance.values())):
-            return None
-        for name in self._documents:
-            if isinstance(getattr(instance, name), Unchecked):
-                return None
-        try:
-            shown = self._dump(instance)
-        except (eon.CheckError, ObjectDoesNotExist, KeyError):
-            return None
-        if shown is None:
-            return None
-        if len(shown) < len(self._typed) and not (
-            type(instance) is dict and self._typed.difference(shown) <= self._skippable
-        ):
-            return None
-        if not self._others:
-            return shown
-        for name, field in self._others.items():
-            try:
-                value = field.get_attribute(instance)
-            except SkipField:
-                continue
-            is_null = (value.pk if isinstance(value, PKOnlyObject) else value) is None
-            shown[name] = None if is_null else field.to_representation(value)
-        return {name: shown[name] for name in self._names if name in shown}
+        context = LazyContext(serializer)
+        return Presenter(self._output, context, list(self._readable), others, self._skippable)
 
 
 def _is_plain(field: Any) -> bool:
@@ -173,8 +167,7 @@ def _is_plain(field: Any) -> bool:
 
 def _leaves_it_to_the_type(field: Any) -> bool:
     return (
-        type(field) is EonField
-        and field.default is empty
+        field.default is empty
         and not field.validators
         and field.required == (not field._variant.description.optional)
         and field.allow_null == field._variant.description.nullable

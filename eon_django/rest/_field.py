@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.db.models.manager import BaseManager
 from django.utils.functional import lazy
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import Field, SkipField, empty
@@ -112,10 +113,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
 
     @cached_property
     def _given(self) -> Description:
-        try:
-            return _variant(id(self.type), self.type).description
-        except eon.DeclError as error:
-            raise eon.DeclError(f"{self._place}: {error}") from None
+        return _variant(id(self.type), self.type).description
 
     @property
     def _variant(self) -> _Variant:
@@ -132,7 +130,9 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         """The type where it stands."""
         if self._among_siblings:
             parent: Any = self.parent
-            described: Description = parent._record().descriptions[parent._keys()[self.field_name]]
+            described: Description = parent._eon_record().descriptions[
+                parent._eon_keys()[self.field_name]
+            ]
             return described
         return self._variant.description
 
@@ -208,7 +208,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         return self._read(data)
 
     def _read(self, term: Any) -> Any:
-        validation = getattr(self.parent, "_validation", None)
+        validation = getattr(self.parent, "_eon_validation", None)
         try:
             value = validation.read(self, term) if validation else self._read_alone(term)
         except eon.CheckError as error:
@@ -264,6 +264,8 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     def to_representation(self, value: Any) -> Any:
         if isinstance(value, Unchecked):
             return value.raw
+        if isinstance(value, BaseManager):
+            value = value.all()
         if not settings.USE_TZ and (aware := stored_value(value, self._given)) is not ABSENT:
             value = aware
         try:
@@ -276,5 +278,5 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         self._refuse_siblings()
         if self._among_siblings and self._given.needs:
             parent: Any = self.parent
-            return parent._dumper(self)
+            return parent._eon_dumper(self)
         return Binding(self.type, context=LazyContext(self)).dump

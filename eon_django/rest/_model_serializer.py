@@ -23,7 +23,7 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
     out supplies what is stored, or its default.
     """
 
-    _declared_by = ModelDeclared
+    _eon_declared_by = ModelDeclared
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return the serializer's context, over that of the model if it has one."""
@@ -36,7 +36,7 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
 
     def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict[str, Any]]:
         stock, kwargs = super().build_standard_field(field_name, model_field)
-        declared, model = self._declared().description, self._declared().owner.Meta.model
+        declared, model = self._eon_declared().description, self._eon_declared().owner.Meta.model
         if model_field.is_relation or model_field not in model._meta.fields:
             return stock, kwargs
         if declared is not None and model_field.name in declared.fields:
@@ -68,5 +68,5 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
 
         return NestedSerializer, kwargs
 
-    def _validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
+    def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
         return ModelValidation(self, data).run()

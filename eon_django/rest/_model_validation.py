@@ -37,7 +37,7 @@ class ModelValidation(Validation):
         super().__init__(serializer, data)
         self.model = serializer.Meta.model
         self.columns = columns(self.model)
-        self.decl = serializer._declared().model_record
+        self.decl = serializer._eon_declared().model_record
         self.typed = self.decl.fields if self.decl else {}
 
     def _column(self, key: str) -> Any:
@@ -47,7 +47,8 @@ class ModelValidation(Validation):
     def _value(self, key: str) -> Any:
         value = super()._value(key)
         other = self.record.entries[key].same_as
-        if other in self.columns and key in self.columns and value not in (None, FAILED):
+        same_column = key in self.columns and self.columns.get(other or "") is self.columns[key]
+        if same_column and value is not None and value is not FAILED:
             return self._other_side(key, value)
         if key in self.typed and is_empty(value):
             return empty_term(value, self.typed[key])
@@ -110,7 +111,7 @@ class ModelValidation(Validation):
     # What is not
 
     def _is_needed(self, key: str) -> bool:
-        return key in self.serializer._declared().decl_columns or super()._is_needed(key)
+        return key in self.serializer._eon_declared().decl_columns or super()._is_needed(key)
 
     def _fetch(self, key: str) -> Any:
         column, entry = self._column(key), self.record.entries[key]

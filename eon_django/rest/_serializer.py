@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
-from rest_framework.serializers import Serializer
+from rest_framework.serializers import ListSerializer, Serializer
 from rest_framework.utils import html
 
 import eon
@@ -20,6 +21,7 @@ from eon_django.rest._errors import serializer_errors
 from eon_django.rest._fast import FastPath
 from eon_django.rest._field import EonField
 from eon_django.rest._finder import serializer_uses
+from eon_django.rest._presenter import Presenter, PresentingList
 from eon_django.rest._record import Record, record_of
 from eon_django.rest._stored import attribute, complete, stored_behind, stored_value
 from eon_django.rest._undeclared import without_leading_dots
@@ -43,16 +45,28 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     the instance supplies what was not sent, and ``validated_data`` holds what was sent or changed.
     """
 
-    _cache: ClassVar[dict[str, Any]]
-    _declared_by: ClassVar[type[Declared]] = Declared
-    _validation: Validation | None = None
+    _eon_cache: ClassVar[dict[str, Any]]
+    _eon_declared_by: ClassVar[type[Declared]] = Declared
+    _eon_validation: Validation | None = None
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        fast = self._eon_cache.get("fast") or self._eon_fast_path()
+        if not fast.start(self, args, kwargs):
+            super().__init__(*args, **kwargs)
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return what `eon.Context` reads: the serializer's context, and the request's ``user``."""
         return inherited_context(self)
 
     def get_fields(self) -> dict[str, Any]:
-        return self._declared().copy_fields()
+        return self._eon_declared().copy_fields()
+
+    @classmethod
+    def many_init(cls, *args: Any, **kwargs: Any) -> Any:
+        many = super().many_init(*args, **kwargs)
+        if type(many) is ListSerializer:  # DRF lets only a `Meta` choose the class.
+            many.__class__ = PresentingList
+        return many
 
     def __getitem__(self, key: str) -> Any:
         bound = super().__getitem__(key)
@@ -61,31 +75,31 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     # The record
 
     @classmethod
-    def _declared(cls) -> Declared:
-        if "declared" not in cls._cache:
-            cls._cache["declared"] = cls._declared_by(cls)
-        declared: Declared = cls._cache["declared"]
+    def _eon_declared(cls) -> Declared:
+        if "declared" not in cls._eon_cache:
+            cls._eon_cache["declared"] = cls._eon_declared_by(cls)
+        declared: Declared = cls._eon_cache["declared"]
         return declared
 
     @classmethod
-    def _fast_path(cls) -> FastPath:
-        fast = cls._cache["fast"] = FastPath(cls._declared(), EonSerializer)
+    def _eon_fast_path(cls) -> FastPath:
+        fast = cls._eon_cache["fast"] = FastPath(cls._eon_declared(), EonSerializer)
         return fast
 
-    def _record(self) -> Record:
-        declared = self._declared()
+    def _eon_record(self) -> Record:
+        declared = self._eon_declared()
         entries = declared.entries_for(self.fields.fields)
         return record_of(declared.owner, declared.decl, entries, declared.unknown)
 
-    def _keys(self) -> dict[str, str]:
+    def _eon_keys(self) -> dict[str, str]:
         """Return the key that each field has in the record."""
-        return self._declared().keys_for(self.fields.fields)
+        return self._eon_declared().keys_for(self.fields.fields)
 
     def _record_description(self) -> Description:
-        return self._record().description
+        return self._eon_record().description
 
     def _unknown_policy(self) -> str:
-        return self._declared().unknown
+        return self._eon_declared().unknown
 
     # Input
 
@@ -98,24 +112,24 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         root = self if self.parent is None else self.root
         if getattr(root, "partial", False):
             if stored_behind(self) is not None:
-                return self._validate(data)
+                return self._eon_validate(data)
             with complete(root):  # There is nothing to merge it into.
                 return EonSerializer.to_internal_value(self, data)
-        fast = self._cache.get("fast") or self._fast_path()
-        if type(data) is dict and vars(self).keys().isdisjoint(fast.watched):
+        fast = self._eon_cache.get("fast") or self._eon_fast_path()
+        if type(data) is dict and fast.watched.isdisjoint(self.__dict__):
             value = fast.read(self, data)
             if value is not None:
                 return value
-        return self._validate(data)
+        return self._eon_validate(data)
 
-    def _validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
-        return (WholeValidation if self._declared().is_whole else Validation)(self, data).run()
+    def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
+        return (WholeValidation if self._eon_declared().is_whole else Validation)(self, data).run()
 
     def run_validators(self, value: Any) -> None:
         if self.validators:  # Or DRF would build the fields, to look for defaults.
             super().run_validators(value)
 
-    def _errors_for(self, issues: Iterable[eon.Issue]) -> dict[Any, Any]:
+    def _eon_errors_for(self, issues: Iterable[eon.Issue]) -> dict[Any, Any]:
         if (text := self.error_messages.get("unknown_key")) is not None:
             issues = [
                 replace(issue, message=str(text))
@@ -128,22 +142,30 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     # Output
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        own = vars(self)
-        if "fields" not in own:
-            if "_presenter" not in own:
-                fast = self._cache.get("fast") or self._fast_path()
-                own["_presenter"] = own.keys().isdisjoint(fast.watched) and fast.presenter(self)
-            shown = own["_presenter"] and own["_presenter"].show(instance)
-            if shown:
-                return shown  # type: ignore[no-any-return]
+        if "fields" not in self.__dict__ and (presenter := self._eon_presenter) is not None:
+            shown: dict[str, Any] | None = presenter.show(instance)
+            if shown is not None:
+                return shown
         shown = super().to_representation(instance)
-        declared = self._declared()
+        declared = self._eon_declared()
         if declared.is_whole or (declared.unknown == "keep" and isinstance(instance, Mapping)):
-            shown |= self._undeclared_output(instance)
+            shown |= self._eon_undeclared_output(instance)
         return shown
 
-    def _undeclared_output(self, instance: Any) -> dict[str, Any]:
-        record = self._record()
+    @cached_property
+    def _eon_presenter(self) -> Presenter | None:
+        fast: FastPath = self._eon_cache.get("fast") or self._eon_fast_path()
+        return fast.presenter(self) if vars(self).keys().isdisjoint(fast.watched) else None
+
+    def _eon_list_presenter(self) -> Presenter | None:
+        """Return the presenter, if a list may call it in place of `to_representation`."""
+        is_stock = (
+            getattr(self.to_representation, "__func__", None) is EonSerializer.to_representation
+        )
+        return self._eon_presenter if is_stock and "fields" not in vars(self) else None
+
+    def _eon_undeclared_output(self, instance: Any) -> dict[str, Any]:
+        record = self._eon_record()
         taken = {*record.entries, *(e.source[0] for e in record.entries.values() if e.source)}
         siblings = _attributes(record, (record.whole or record.main).outer, instance)
         value = stored_value(instance, record.description)
@@ -152,10 +174,10 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         binding = Binding(record.description.type, siblings=siblings, context=LazyContext(self))
         return eon.omit(binding.dump(value), taken)
 
-    def _dumper(self, field: EonField) -> Callable[[Any], Any]:
+    def _eon_dumper(self, field: EonField) -> Callable[[Any], Any]:
         """Return the function that shows a field's values with parameters from its siblings."""
-        record, context = self._record(), LazyContext(self)
-        key = self._keys()[field.field_name or ""]
+        record, context = self._eon_record(), LazyContext(self)
+        key = self._eon_keys()[field.field_name or ""]
         stage = next(stage for stage in record.stages if key in stage.description.fields)
         inner = list(record.descriptions[key].depends_on)
         outer = [source for source in record.sources[key] if source not in inner]
@@ -166,11 +188,17 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
             binding = fixed or Binding(
                 stage.type, siblings=_attributes(record, outer, instance), context=context
             )
-            return binding.dump({**_attributes(record, inner, instance), key: value})[key]
+            values = _attributes(record, inner, instance)
+            values[key] = value
+            return binding.dump(values)[key]
 
         return dump
 
 
 def _attributes(record: Record, keys: Iterable[Any], instance: Any) -> dict[str, Any]:
-    found = {key: attribute(instance, record.entries[key].source) for key in keys}
-    return {key: None if value is ABSENT else from_django(value) for key, value in found.items()}
+    found = {}
+    for key in keys:
+        value = attribute(instance, record.entries[key].source)
+        found[key] = None if value is ABSENT else value
+    values: dict[str, Any] = from_django(found)
+    return values

@@ -25,7 +25,7 @@ _BY_JSON_TYPE: dict[Any, type[serializers.Field[Any, Any, Any, Any]]] = {
     "number": serializers.FloatField,
     "string": serializers.CharField,
 }
-_LIMITS = {
+LIMITS = {
     "minLength": "min_length",
     "maxLength": "max_length",
     "minItems": "min_length",
@@ -33,7 +33,7 @@ _LIMITS = {
     "minimum": "min_value",
     "maximum": "max_value",
 }
-_BORROWED = frozenset({"child", "choices", "fields", *_LIMITS.values()})
+_BORROWED = frozenset({"child", "choices", "fields", *LIMITS.values()})
 
 
 class StandsIn:
@@ -80,7 +80,7 @@ def stand_in(description: Description, around: tuple[Any, ...] = ()) -> Any:
     else:
         field = _plain(description, common)
     keywords = description.keywords()
-    for keyword, name in _LIMITS.items():
+    for keyword, name in LIMITS.items():
         if keyword in keywords:
             setattr(field, name, keywords[keyword])
     if description.default is not ABSENT and isinstance(description.default, str | int | float):

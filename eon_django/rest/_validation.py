@@ -35,8 +35,8 @@ class Validation:
 
     def __init__(self, serializer: Any, data: Mapping[Any, Any]) -> None:
         self.serializer, self.data = serializer, data
-        self.record: Record = serializer._record()
-        self.keys: dict[str, str] = serializer._keys()
+        self.record: Record = serializer._eon_record()
+        self.keys: dict[str, str] = serializer._eon_keys()
         #: The serializer's fields, by key.
         self.fields = {key: serializer.fields[name] for name, key in self.keys.items()}
         self.partial = getattr(serializer.root, "partial", False)
@@ -53,7 +53,7 @@ class Validation:
 
     def run(self) -> dict[str, Any]:
         """Return the validated data, or raise DRF's `ValidationError`."""
-        self.serializer._validation = self
+        self.serializer._eon_validation = self
         try:
             for stage in self.record.stages:
                 self._settle(stage)
@@ -61,7 +61,7 @@ class Validation:
         except eon.CheckError as error:
             self.issues += error.issues
         finally:
-            self.serializer._validation = None
+            self.serializer._eon_validation = None
         if self.errors or self.issues:
             raise ValidationError(self._all_errors())
         validated: dict[str, Any] = {}
@@ -140,8 +140,8 @@ class Validation:
         term = field.get_value(self.data)
         if isinstance(field, EonField) or not self.partial or term is empty:
             return field.run_validation(term)
-        merges = isinstance(field, Serializer) and stored_behind(field) is not None
-        with nullcontext() if merges else complete(field.root):
+        is_new = isinstance(field, Serializer) and stored_behind(field) is None
+        with complete(field.root) if is_new or hasattr(field, "child") else nullcontext():
             return field.run_validation(term)
 
     def _hooked(self, field: Any, value: Any) -> Any:
@@ -230,7 +230,7 @@ class Validation:
             for key, field in self.fields.items()
             if key in self.errors
         }
-        others = self.serializer._errors_for(self._placed(self.issues)) if self.issues else {}
+        others = self.serializer._eon_errors_for(self._placed(self.issues)) if self.issues else {}
         return named | others
 
     def _placed(self, issues: Iterable[eon.Issue]) -> Iterable[eon.Issue]:

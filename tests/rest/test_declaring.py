@@ -324,6 +324,13 @@ class TestMistakes:
         with pytest.raises(eon.DeclError, match=r"Lonely: code.*'country'"):
             Lonely(data={}).is_valid()
 
+    def test_so_does_a_name_that_is_not_registered(self):
+        class Misspelt(EonSerializer):
+            code = EonField("postal_cod")
+
+        with pytest.raises(eon.DeclError, match=r"Misspelt\.code: .*postal_cod"):
+            Misspelt(data={}).is_valid()
+
     @pytest.mark.parametrize(
         ("decl", "options", "message"),
         [

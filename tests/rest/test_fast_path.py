@@ -4,7 +4,8 @@ from types import SimpleNamespace
 from unittest import mock
 
 import pytest
-from hypothesis import given
+from django.test import override_settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from rest_framework import serializers
 
@@ -116,6 +117,23 @@ def test_both_paths_show_alike(cls, value, more, as_object):
     assert repr(cls(instance).data) == repr(touched(cls(instance)).data)
 
 
+@classes
+@settings(max_examples=30)
+@given(st.lists(values, max_size=3), st.booleans())
+def test_both_paths_show_lists_alike(cls, rows, complete):
+    rest = dict.fromkeys(["id", "extra", *Sale.fields]) if complete else {}
+    rows = [SimpleNamespace(**rest | row) for row in rows]
+    assert repr(cls(iter(rows), many=True).data) == repr([dict(touched(cls(r)).data) for r in rows])
+
+
+def test_a_list_honours_overridden_to_representation():
+    class Wrapped(serializer_for({"n": Integer})):
+        def to_representation(self, instance):
+            return [super().to_representation(instance)]
+
+    assert Wrapped([SimpleNamespace(n=1)], many=True).data == [[{"n": 1}]]
+
+
 @given(values, changes)
 def test_patch_agrees_with_the_update_of_the_type(stored, sent):
     serializer = serializer_for(Sale)(stored, data=sent, partial=True)
@@ -142,6 +160,27 @@ def test_the_fields_are_not_built(cls):
         assert serializer.data["price"] == "1"
 
 
+@pytest.mark.parametrize("arguments", [{}, {"partial": True, "context": {"a": 1}}, {"label": "x"}])
+def test_a_new_serializer_has_the_attributes_of_a_stock_one(arguments):
+    ours, theirs = (cls({}, data=GOOD, **arguments) for cls in (Declared, serializers.Serializer))
+    counter = ["_creation_counter"]
+    assert eon.omit(vars(ours), counter) == eon.omit(vars(theirs), counter)
+    ours.error_messages["invalid"] = ours.style["rows"] = ours.context["b"] = "changed"
+    assert "changed" not in repr(vars(Declared(data=GOOD)))
+
+
+def test_the_constructor_of_a_mixin_runs():
+    class Marking(serializers.Serializer):
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            self.marked = True
+
+    class Marked(Declared, Marking):
+        pass
+
+    assert Marked(data=GOOD).marked
+
+
 def test_a_hook_is_noticed_whenever_it_is_added():
     cls = serializer_for(Sale)
     assert checked(cls(data=GOOD))["hi"] == 5
@@ -162,8 +201,8 @@ def test_overridden_get_fields_is_honoured():
     assert "lines" not in Brief(value_of(GOOD)).data
 
 
-def test_too_many_issues_are_cut_alike(settings):
-    settings.EON = {"MAX_ISSUES": 3}
+@override_settings(EON={"MAX_ISSUES": 3})
+def test_too_many_issues_are_cut_alike():
     data = {**GOOD, "lines": [{}] * 9, "note": ""}
     one, other = Declared(data=data), touched(Declared(data=data))
     assert outcome(one) == outcome(other)

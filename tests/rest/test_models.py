@@ -75,7 +75,7 @@ class TestDecl:
         api = serve(model_serializer(Bill), bill)
         errors = codes(api.patch({"currency": "USD", "rate": "0.125"}))
         assert errors == {"currency": "invalid_choice", "rate": "max_decimal_places"}
-        assert api.patch({"currency": "eur", "rate": "0.250"}).status_code == 200
+        assert api.patch({"currency": "eur", "rate": "0.25"}).status_code == 200
 
     def test_terms_are_read_and_dumps_are_shown(self, serve, bill):
         api = serve(model_serializer(Bill), bill)
@@ -115,6 +115,10 @@ class TestDecl:
             serializer = cls(guest, data={"postal_code": term}, partial=True)
             assert refused(serializer) == {"postal_code": code}
         assert "fax" not in cls(guest).data
+
+    def test_options_tells_the_length_of_the_column(self, serve, guest):
+        phone = serve(GuestSerializer, guest).client.options("/").json()["actions"]["PUT"]["phone"]
+        assert (phone["type"], phone["max_length"]) == ("string", 13)
 
     def test_context_defaults_and_keys_of_relations(self, serve, guest):
         api, note = serve(model_serializer(Note)), {"guest": guest.pk, "about": guest.pk}
@@ -311,7 +315,9 @@ def test_related_rows_are_shown_and_checked_again_by_a_decl(bill):
     Item.objects.create(bill=bill, price=250)
     item = {"price": Item.eon_decl.fields["price"]}
     cls = serializer_for({"currency": String, "items": eon.types.ListOf(item)})
-    assert cls(bill).data == {"currency": "EUR", "items": [{"price": "2.5"}]}
+    touched = cls(bill)
+    assert touched.fields
+    assert cls(bill).data == touched.data == {"currency": "EUR", "items": [{"price": "2.5"}]}
     assert checked(cls(bill, data={"currency": "USD"}, partial=True)) == {"currency": "USD"}
     assert refused(cls(bill, data={"currency": "JPY"}, partial=True)) == {
         "items.0.price": "invalid"

@@ -141,6 +141,21 @@ class TestSiblings:
         cls = serializer_for({"n": Integer, "address": Address})
         assert checked(cls(Row(), data={"n": 1}, partial=True)) == {"n": 1}
 
+    def test_validators_can_tell_that_it_is_partial(self):
+        seen = []
+
+        def note(value, field):
+            seen.append(field.parent.partial)
+
+        note.requires_context = True
+
+        class Pair(EonSerializer):
+            a = serializers.IntegerField(validators=[note])
+            b = EonField(Integer, validators=[note])
+
+        assert checked(Pair({}, data={"a": 1, "b": 2}, partial=True))
+        assert seen == [True, True]
+
     def test_put_does_not_merge(self):
         serializer = serializer_for({"address": Address})({"address": LONDON}, data={"address": {}})
         assert set(refused(serializer).values()) == {"required"}

@@ -1,0 +1,47 @@
+"""Issues in the shape of DRF's errors."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from rest_framework.exceptions import ErrorDetail
+from rest_framework.settings import api_settings
+
+import eon
+
+
+def error_detail(issues: Iterable[eon.Issue]) -> Any:
+    """Return a field's errors: a list of messages, or a dict of errors by key or index.
+
+    Messages about a whole that also has errors in its parts go under DRF's non-field key.
+    """
+    own: list[ErrorDetail] = []
+    inner: dict[Hashable, list[eon.Issue]] = {}
+    for issue in issues:
+        if issue.path:
+            below = eon.Issue(issue.path[1:], issue.code, issue.message)
+            inner.setdefault(_key(issue.path[0]), []).append(below)
+        else:
+            own.append(ErrorDetail(issue.message, issue.code))
+    parts = {key: error_detail(below) for key, below in inner.items()}
+    if not (own and parts):
+        return parts or own
+    return _with_own(parts, own)
+
+
+def serializer_errors(issues: Iterable[eon.Issue]) -> dict[Any, Any]:
+    """Return a serializer's errors, which are always a dict."""
+    detail = error_detail(issues)
+    return detail if isinstance(detail, dict) else _with_own({}, detail)
+
+
+def _with_own(parts: dict[Any, Any], own: list[ErrorDetail]) -> dict[Any, Any]:
+    key = api_settings.NON_FIELD_ERRORS_KEY
+    sent = parts.pop(key, [])  # A sender may have used that very key.
+    return {key: own + sent if isinstance(sent, list) else own, **parts}
+
+
+def _key(key: Hashable) -> Hashable:
+    """Return a key that any renderer can write, whatever the sender called it."""
+    return key if type(key) is int or key == "" else eon.format_path([key])
