@@ -22,7 +22,6 @@ from eon_django._json import parse_json
 _JSON = "$json"
 # The others would lose part of a value, as DRF renders them: an offset, a fraction.
 _INPUT_TYPES = ("color", "date", "email", "password", "tel", "url")
-_STRUCTURES = ("array", "object")
 
 
 class Unreadable(str):
@@ -105,7 +104,7 @@ def _control(
         field = serializers.MultipleChoiceField(choices=_choices(options))
         chosen = [_text(item) for item in term] if isinstance(term, list) else []
         return _bound(field, name, label, chosen, messages)
-    if _is_plain(description) and not isinstance(term, dict | list):
+    if _fits_in_text(description, term):
         field, shown = _single(description, term)
         return _bound(field, name, label, shown, messages)
     if description.shape not in ("record", "tagged", "map"):  # Whose text is JSON anyway.
@@ -114,12 +113,16 @@ def _control(
     return _bound(field, name, label, _json_text(term), messages)
 
 
-def _is_plain(description: Description) -> bool:
+def _fits_in_text(description: Description, term: Any) -> bool:
+    """Return whether the type would read a term's plain text as that term."""
     if description.shape == "sum":
-        return all(map(_is_plain, description.items))
+        is_text = term is None or isinstance(term, str)
+        return is_text and all(_fits_in_text(each, term) for each in description.items)
     json_type = description.keywords().get("type")
-    takes_anything = json_type is None and description.widget == "textarea"
-    return description.shape == "value" and not takes_anything and json_type not in _STRUCTURES
+    if description.shape != "value" or json_type in ("array", "object"):
+        return False
+    is_known = json_type is not None or description.labels() is not None
+    return is_known or term is None or isinstance(term, str)
 
 
 def _single(description: Description, term: Any) -> tuple[Any, str]:

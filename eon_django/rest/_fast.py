@@ -81,7 +81,7 @@ class FastPath:
             return None
         blank = object.__new__(self._declared.owner)
         BaseSerializer.__init__(blank)
-        return vars(blank)
+        return dict(vars(blank))
 
     @cached_property
     def _record(self) -> Record:

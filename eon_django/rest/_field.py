@@ -25,7 +25,7 @@ from eon_django.rest._context import LazyContext
 from eon_django.rest._controls import Unreadable, form_style, with_json_parsed
 from eon_django.rest._documents import document_column, merged, require_whole
 from eon_django.rest._errors import error_detail
-from eon_django.rest._stand_ins import StandsIn
+from eon_django.rest._stand_ins import StandsIn, outline
 from eon_django.rest._stored import attribute, stored_behind, stored_value
 
 # What DRF's messages call a limit, and what the built-in types call it.
@@ -243,7 +243,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
 
     def get_initial(self) -> Any:
         """Return ``initial``, or else an outline of the term, for the browsable API to fill in."""
-        return self._stand_in.get_initial() if self.initial is None else super().get_initial()
+        return outline(self._description) if self.initial is None else super().get_initial()
 
     def get_attribute(self, instance: Any) -> Any:
         self._shown = instance  # `to_representation` is not told, and may need its siblings.
@@ -264,14 +264,18 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     def to_representation(self, value: Any) -> Any:
         if isinstance(value, Unchecked):
             return value.raw
+        if self._is_naive and (aware := stored_value(value, self._given)) is not ABSENT:
+            value = aware
         if isinstance(value, BaseManager):
             value = value.all()
-        if not settings.USE_TZ and (aware := stored_value(value, self._given)) is not ABSENT:
-            value = aware
         try:
             return self._dump(value)
         except eon.CheckError as error:
             raise ValueError(f"{self._place} cannot show this as {self.type}. {error}") from error
+
+    @cached_property
+    def _is_naive(self) -> bool:
+        return not settings.USE_TZ  # Reading a setting takes longer than showing most values.
 
     @cached_property
     def _dump(self) -> Any:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy, deepcopy
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from rest_framework.serializers import ListSerializer, Serializer
-from rest_framework.utils import html
+from rest_framework.utils import html, representation
 
 import eon
 from eon.adapters import ABSENT, Binding, Description
@@ -71,6 +72,16 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     def __getitem__(self, key: str) -> Any:
         bound = super().__getitem__(key)
         return exact(bound, bound.value)
+
+    def __repr__(self) -> str:
+        # DRF would spell out the stand-in of a bound field.
+        shown: Any = copy(self)
+        shown.validators = self.validators
+        shown.fields = {
+            name: deepcopy(field) if isinstance(field, EonField) else field
+            for name, field in self.fields.items()
+        }
+        return representation.serializer_repr(shown, indent=1)
 
     # The record
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from eon.adapters import ABSENT, Description
+from eon.adapters import Description
 
 _BY_FORMAT: dict[Any, type[serializers.Field[Any, Any, Any, Any]]] = {
     "date": serializers.DateField,
@@ -83,9 +83,19 @@ def stand_in(description: Description, around: tuple[Any, ...] = ()) -> Any:
     for keyword, name in LIMITS.items():
         if keyword in keywords:
             setattr(field, name, keywords[keyword])
-    if description.default is not ABSENT and isinstance(description.default, str | int | float):
-        field.initial = description.default
     return field
+
+
+def outline(description: Description, around: tuple[Any, ...] = ()) -> Any:
+    """Return a term to be filled in. What may be left out is null, which a form leaves blank."""
+    if isinstance(description.default, str | int | float):
+        return description.default
+    if description.optional or description.nullable or description.type in around:
+        return None
+    inside = (*around, description.type)
+    if description.fields:
+        return {key: outline(part, inside) for key, part in description.fields.items()}
+    return stand_in(description, inside).get_initial()
 
 
 def _plain(description: Description, common: dict[str, Any]) -> Any:

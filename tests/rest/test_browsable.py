@@ -77,6 +77,8 @@ TERMS = {
     "stock": (MapOf(String, Integer), {"a": 1}),
     "pay": (Tagged("kind", {"card": {"n": Integer}}), {"kind": "card", "n": 1}),
     "anything": (Any, {"a": [1, None]}),
+    "any_number": (Any, 5),
+    "text_first": (String | Integer, 5),
     "either": (Integer | ListOf(Integer), [1]),
     "category": (Category, {"name": "a", "parent": {"name": "b"}}),
 }
@@ -143,6 +145,22 @@ def test_style_and_initial_are_honoured():
 def test_the_raw_form_outlines_the_input():
     cls = serializer_for({"address": {"city": String}, "tags": ListOf(String)})
     assert cls().data == {"address": {"city": ""}, "tags": []}
+
+
+def test_what_may_be_left_out_starts_blank(serve):
+    part = {"flag": Boolean, "tags": ListOf(String)}
+    cls = serializer_for({"a": Optional(part), "b": Optional(MapOf(String, Any)), "c": part})
+    api = serve(cls)
+    api.post(form_of(cls()).encoded(), format="urlencoded")
+    assert api.saved == {"c": {"flag": False, "tags": []}}
+
+
+def test_a_serializer_prints_as_it_was_declared():
+    printed = repr(serializer_for({"address": Address, "lines": ListOf({"n": Integer})})())
+    assert printed.splitlines()[1:] == [
+        "    address = EonField(Address())",
+        "    lines = EonField(ListOf({'n': Integer}))",
+    ]
 
 
 def test_options_describes_types_as_it_does_stock_fields(serve):

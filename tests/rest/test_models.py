@@ -16,7 +16,7 @@ from eon.types import Email, String
 from eon.world import Phone
 from eon_django.models import Unchecked
 from eon_django.rest import EonField, EonModelSerializer
-from tests.rest.rest_app.models import Bill, Guest, Item, Note, Stay
+from tests.rest.rest_app.models import Alarm, Bill, Guest, Item, Note, Stay
 from tests.rest.support import checked, codes, refused, serializer_for
 
 pytestmark = pytest.mark.django_db
@@ -306,6 +306,12 @@ class TestModelWithoutTypes:
         assert refused(cls(data={"username": "ada"})) == {"username": "invalid"}
 
 
+def test_it_prints_its_fields_and_validators():
+    printed = repr(model_serializer(Bill)())
+    assert "spec=MinorUnits()" in printed
+    assert "UniqueTogetherValidator" in printed
+
+
 def test_meta_decl_cannot_replace_that_of_the_model():
     with pytest.raises(ImproperlyConfigured, match="Guest has eon_decl"):
         model_serializer(Guest, decl={"name": String})(data={}).is_valid()
@@ -322,3 +328,30 @@ def test_related_rows_are_shown_and_checked_again_by_a_decl(bill):
     assert refused(cls(bill, data={"currency": "JPY"}, partial=True)) == {
         "items.0.price": "invalid"
     }
+
+
+def test_an_overridden_field_builder_and_hyperlinks_keep_working(guest):
+    class Linked(EonModelSerializer, serializers.HyperlinkedModelSerializer):
+        class Meta:
+            model = Guest
+            fields = ["name", "phone"]
+            read_only_fields = ["name"]
+
+        def build_standard_field(self, field_name, model_field):
+            cls, arguments = super().build_standard_field(field_name, model_field)
+            return cls, {**arguments, "help_text": field_name}
+
+    serializer = Linked(guest, data={"name": "Bob", "phone": LOCAL})
+    assert checked(serializer) == {"phone": E164}
+    assert serializer.fields["phone"].help_text == "phone"
+
+
+def test_without_time_zones_a_document_holds_naive_times(settings, serve):
+    settings.USE_TZ, settings.TIME_ZONE = False, "Europe/Oslo"
+    api = serve(model_serializer(Alarm))
+    term = {"at": "2027-01-01T11:00:00Z", "ring": {"at": "2027-01-01T11:00:00Z", "times": 1}}
+    assert eon.omit(api.post(term).json(), ["id"]) == term
+    alarm = Alarm.objects.get()
+    assert alarm.at == alarm.ring["at"] == datetime.datetime(2027, 1, 1, 12)
+    shown = serve(model_serializer(Alarm), alarm).patch({"ring": {"times": 2}}).json()
+    assert shown["ring"] == {**term["ring"], "times": 2}

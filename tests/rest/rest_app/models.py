@@ -2,7 +2,7 @@ from django.core.validators import RegexValidator
 from django.db import models
 
 import eon
-from eon.types import Choice, Date, Decimal, Integer, Literal, Optional, String
+from eon.types import Choice, Date, DateTime, Decimal, Integer, Literal, Optional, String
 from eon.world import Country, Currency, Iban, Phone, PostalCode
 from eon_django.models import EonJSONField, EonModelMixin, EonValidator
 from tests.rest.support import MinorUnits
@@ -77,3 +77,10 @@ class Note(EonModelMixin, models.Model):
 
     def get_eon_context(self):
         return {"author": "desk"}
+
+
+class Alarm(EonModelMixin, models.Model):
+    at = models.DateTimeField()
+    ring = EonJSONField({"at": DateTime, "times": Integer})
+
+    eon_decl = {"at": DateTime}
