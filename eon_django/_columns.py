@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
@@ -55,7 +55,7 @@ class Handover(NamedTuple):
     supplied: Mapping[str, Any]
     #: The values of the record's columns and siblings before the form changed them.
     before: Mapping[str, Any]
-    context: Mapping[str, Any]
+    context: Callable[[], Mapping[str, Any]]
 
 
 def handover(instance: models.Model | None) -> Handover | None:

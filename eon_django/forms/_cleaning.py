@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, cast
 
 from django import forms
@@ -31,10 +31,6 @@ class Cleaning:
         self._supplied: dict[str, Any] = {}
         self._ahead: dict[str, Any] = {}
 
-    @cached_property
-    def context(self) -> dict[str, Any]:
-        return self.rules.context()
-
     def check(self, name: str, given: Any, *, is_value: bool = False, may_lack: bool) -> Any:
         """Return the value of a name or `ABSENT`; or raise `CheckError`, empty if skipped."""
         for record in self.rules.records(name):
@@ -51,7 +47,7 @@ class Cleaning:
         alone = isolated and record not in (self.rules.own, self.rules.model)
         outside = [] if alone else self.rules.names(record)
         try:
-            return record.start(name, outside, self.sibling, self.context)
+            return record.start(name, outside, self.sibling, self.rules.context(record.description))
         except eon.CheckError:
             # The record lacks a parameter of its own, which is said once, of the whole.
             raise eon.CheckError([]) from None
@@ -123,7 +119,7 @@ class Cleaning:
         }
         checked |= dict.fromkeys(self.errors or (), (FAILED, FAILED))
         before = stored_values(instance, record) if instance is not None and record else {}
-        return Handover(checked, self._supplied, before, self.context)
+        return Handover(checked, self._supplied, before, self.rules.form_context)
 
 
 def clean_field(form: forms.BaseForm, name: str) -> Any:

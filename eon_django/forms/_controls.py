@@ -13,7 +13,6 @@ from django import forms
 from django.db.models import BLANK_CHOICE_DASH
 from django.forms.widgets import ChoiceWidget, DateTimeBaseInput, Input
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 import eon
 from eon.adapters import ABSENT, Description
@@ -36,6 +35,7 @@ class Control:
         self.description, self.kind = description, kind
         self.keywords = description.keywords()
         self.params = dict(description.params)
+        self.json_kind = json_kind(description)
 
     def widget(self) -> forms.Widget:
         return forms.Textarea() if self.kind == "textarea" else _widgets.TypedInput(self.kind)
@@ -92,13 +92,13 @@ def spelled_number(text: str) -> int | float | str:
 
 class Number(Control):
     def widget(self) -> forms.Widget:
-        return _widgets.NumberInput(whole=json_kind(self.description) == "integer")
+        return _widgets.NumberInput(whole=self.json_kind == "integer")
 
     def attrs(self, widget: forms.Widget) -> dict[str, Any]:
         if getattr(widget, "input_type", None) != "number":
             return {}
         low, high = self.keywords.get("minimum"), self.keywords.get("maximum")
-        places = 0 if json_kind(self.description) == "integer" else None
+        places = 0 if self.json_kind == "integer" else None
         if self.keywords.get("format") == "decimal":  # As text, its schema can state no bounds.
             low, high, places = map(self.params.get, ("min", "max", "places"))
         # A browser counts steps from the minimum.
@@ -116,7 +116,7 @@ class Number(Control):
         if not isinstance(sent, str) or not sent:
             return super().read(sent, widget)
         text = plain_number(sent, local_form=_shows_local_form(widget))
-        kind = json_kind(self.description)
+        kind = self.json_kind
         is_number = kind == "number" or (kind == "integer" and "." not in text)
         return spelled_number(text) if is_number else text
 
@@ -199,10 +199,6 @@ class Checkbox(Control):
             if isinstance(sent, str)
             else super().read(sent, widget)
         )
-
-
-def yes_or_no() -> list[tuple[bool, str]]:
-    return [(True, _("Yes")), (False, _("No"))]
 
 
 class Choice(Control):
@@ -294,63 +290,3 @@ class JSON(Control):
 
     def same(self, a: Any, b: Any, widget: forms.Widget) -> bool:
         return same_json(a, b)
-
-
-def control_for(
-    description: Description,
-    *,
-    otherwise: str = "text",
-    may_be_unset: bool = False,
-) -> Control:
-    """Return the control that a type names, or that suits its structure.
-
-    ``otherwise`` is for a type that tells nothing.
-    ``may_be_unset`` says that, whatever the type, there must be a way to give no answer.
-    """
-    kind = description.widget if isinstance(description.widget, str) else None
-    element = description.element if description.shape == "list" else None
-    if kind in (None, "select") and description.labels() is not None:
-        return Choice(description, _labels(description))
-    if element is not None and kind in (None, "select") and element.labels() is not None:
-        return Choices(description, _labels(element))
-    if not _is_scalar(description):
-        return JSON(description)
-    if kind in (None, "select"):
-        kind = _natural_kind(description) or otherwise
-    if kind == "checkbox":
-        # A checkbox can say neither "unknown" nor "whatever the default turns out to be".
-        open_default = description.default is not ABSENT and fixed_default(description) is ABSENT
-        if description.nullable or open_default or may_be_unset:
-            return Choice(description, yes_or_no)
-        return Checkbox(description)
-    controls = {"number": Number, "date": Moment, "time": Moment, "datetime-local": Moment}
-    return controls.get(str(kind), Control)(description, str(kind))
-
-
-def _labels(description: Description) -> Options:
-    return lambda: description.labels() or ()
-
-
-def _is_scalar(description: Description) -> bool:
-    if description.shape == "sum":
-        return all(map(_is_scalar, description.items))
-    return description.shape == "value" and json_kind(description) not in ("object", "array")
-
-
-def _natural_kind(description: Description) -> str | None:
-    if description.shape == "sum":
-        return "text"
-    formats = {"date": "date", "date-time": "datetime-local", "decimal": "number", "uri": "url"}
-    kinds = {"boolean": "checkbox", "integer": "number", "number": "number"}
-    format = description.keywords().get("format")
-    return (
-        "email"
-        if format == "email"
-        else formats.get(format or "") or kinds.get(str(json_kind(description)))
-    )
-
-
-def fixed_default(description: Description) -> Any:
-    """Return the default term of an optional type, if it is always the same, or `ABSENT`."""
-    default = description.default
-    return ABSENT if callable(default) or isinstance(default, eon.Ref | eon.Context) else default

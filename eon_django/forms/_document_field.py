@@ -6,8 +6,9 @@ from typing import Any
 
 from eon.adapters import ABSENT, Description, describe
 from eon_django.forms._cleaning import attach
-from eon_django.forms._controls import JSON, Control, control_for
+from eon_django.forms._controls import Control
 from eon_django.forms._field import EonFormField
+from eon_django.forms._selection import control_for
 
 
 class DocumentField(EonFormField):
@@ -23,8 +24,6 @@ class DocumentField(EonFormField):
         super().__init__(description, widget=widget, required=is_needed, **kwargs)
         if not self._needs_input(self.widget) and not description.nullable:
             self.required = False
-        if isinstance(self._control, JSON) and widget is None:
-            self.widget.attrs.setdefault("class", "vLargeTextField")
 
     def _make_control(self, description: Description) -> Control:
         return control_for(description, may_be_unset=self._column.null)

@@ -13,7 +13,8 @@ from eon.adapters import ABSENT, Binding, Description, describe
 from eon_django._columns import Unchecked, is_empty
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._cleaning import attach, current_cleaning
-from eon_django.forms._controls import JSON, Control, control_for, json_kind, spelled_number
+from eon_django.forms._controls import JSON, Control, spelled_number
+from eon_django.forms._selection import control_for
 from eon_django.forms._typed import TypedField
 
 
@@ -169,7 +170,7 @@ class EonFormField(TypedField):
 
     def _check_as_number(self, term: Any, error: eon.CheckError) -> Any:
         """A page sends only text, so offer the number that it spells to a type that may want it."""
-        untold = json_kind(self._description) is None and not isinstance(self._control, JSON)
+        untold = self._control.json_kind is None and not isinstance(self._control, JSON)
         number = spelled_number(term) if untold and isinstance(term, str) else term
         if (
             number is term

@@ -117,18 +117,19 @@ class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
             for key in built.fields:
                 if key in cls.declared_fields:
                     fields[key] = cls.declared_fields[key]
-                elif getattr(cls, key, ABSENT) is not None:
+                elif not _is_removed(cls, key):
                     fields |= _fields_for(key, record.fields[key], meta)
         cls.base_fields = fields | cls.declared_fields
         cls._eon_fields = record
 
     def __getitem__(self, name: str) -> Any:
         """Return a bound field; for a nested record, its bound fields by key."""
-        start = f"{name}."
-        keys = [each[len(start) :].split(".")[0] for each in self.fields if each.startswith(start)]
-        if name in self.fields or not keys:
-            return super().__getitem__(name)
-        return {key: self[start + key] for key in keys}
+        if name not in self.fields:
+            start = f"{name}."
+            inside = [each.removeprefix(start) for each in self.fields if each.startswith(start)]
+            if keys := [each.partition(".")[0] for each in inside]:
+                return {key: self[start + key] for key in keys}
+        return super().__getitem__(name)
 
     def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
         rules = attach(self)
@@ -139,6 +140,12 @@ class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
         for step in inner:
             value = member(value, step)
         return value
+
+
+def _is_removed(cls: type, key: str) -> bool:
+    """Return whether a subclass sets a key to ``None``. Django's own ``prefix`` does not count."""
+    own = [base for base in cls.__mro__ if base not in EonForm.__mro__]
+    return next((vars(base)[key] for base in own if key in vars(base)), ABSENT) is None
 
 
 def _fields_for(key: str, description: Description, meta: Any) -> dict[str, forms.Field]:

@@ -17,8 +17,9 @@ import eon
 from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import Column, DocumentColumn, is_empty, model_record, to_column
 from eon_django.forms._cleaning import attach
-from eon_django.forms._controls import Choice, Control, Moment, control_for
+from eon_django.forms._controls import Choice, Control, Moment
 from eon_django.forms._field import EonFormField
+from eon_django.forms._selection import control_for
 from eon_django.forms._widgets import TypedInput
 
 _KEPT = ("label", "label_suffix", "initial", "show_hidden_initial", "disabled", "localize")
@@ -101,7 +102,7 @@ class ChoiceColumnField(ColumnField):
 
     def _cleaned(self, value: Any) -> Any:
         attribute = super()._cleaned(value)
-        offered: list[Any] = [choice[0] for choice in flatten_choices(self._choices)]
+        offered: dict[Any, Any] = dict(flatten_choices(self._choices))
         if not is_empty(attribute) and attribute not in offered:
             message = forms.ChoiceField.default_error_messages["invalid_choice"]
             message = self.error_messages.get("invalid_choice", message)

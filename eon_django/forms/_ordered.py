@@ -119,7 +119,9 @@ class OrderedCleaning(Cleaning):
         siblings = {name: self.sibling(name) for name in outside}
         stored = {key: old[key] for key in own.fields if old[key] is not None}
         try:
-            binding = Binding(own.type, siblings=siblings, context=self.context)
+            binding = Binding(
+                own.type, siblings=siblings, context=self.rules.context(own.description)
+            )
             check = binding.fields(stored=stored, old_siblings=old)
         except eon.CheckError as error:
             for issue in error.issues:

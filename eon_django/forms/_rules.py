@@ -18,9 +18,14 @@ from eon_django._timezones import from_django
 from eon_django.forms._typed import TypedField
 
 
+def _record_of(fields: Mapping[str, eon.Type[Any]]) -> Record:
+    # The identity is part of the key, since equal types may give members of different enums.
+    return _kept_record(tuple((name, id(each), each) for name, each in fields.items()))
+
+
 @lru_cache(maxsize=512)
-def _record_of(fields: tuple[tuple[str, eon.Type[Any]], ...]) -> Record:
-    return Record(dict(fields), "A form's fields")
+def _kept_record(fields: tuple[tuple[str, int, eon.Type[Any]], ...]) -> Record:
+    return Record({name: each for name, _id, each in fields}, "A form's fields")
 
 
 class Rules:
@@ -65,18 +70,23 @@ class Rules:
 
     def _declared(self, name: str, field: TypedField) -> Record:
         if field._isolated or not self.siblings:
-            return _record_of(((name, field.type),))
-        typed = [
-            (key, each.type)
+            return _record_of({name: field.type})
+        typed = {
+            key: each.type
             for key, each in self.form.fields.items()
             if isinstance(each, TypedField) and not each._isolated
             if key == name or not each._generated
-        ]
-        return _record_of(tuple(typed))
+        }
+        return _record_of(typed)
 
-    def context(self) -> dict[str, Any]:
-        """Return the instance's context, then the admin's, then the form's; later ones win."""
-        context = dict(getattr(self.instance, "get_eon_context", dict)())
+    def context(self, description: Description) -> dict[str, Any]:
+        """Return the instance's context under the form's, if a type reads any."""
+        if not description.context:
+            return {}
+        return {**getattr(self.instance, "get_eon_context", dict)(), **self.form_context()}
+
+    def form_context(self) -> dict[str, Any]:
+        context: dict[str, Any] = {}
         # The admin builds each of its forms with a callback that holds the request.
         callback = getattr(getattr(self.form, "_meta", None), "formfield_callback", None)
         request = getattr(callback, "keywords", {}).get("request")
@@ -126,7 +136,7 @@ class Rules:
             value = member(value, key) if depth else self.initial(key)
             record = record.fields[key]
         siblings = dict.fromkeys(heads) | siblings
-        return Binding(description.declared, siblings=siblings, context=self.context())
+        return Binding(description.declared, siblings=siblings, context=self.context(description))
 
 
 def member(record: Any, key: str) -> Any:

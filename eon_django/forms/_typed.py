@@ -14,7 +14,8 @@ from django.utils.html import escape
 import eon
 from eon.adapters import ABSENT, Description
 from eon_django._errors import validation_error
-from eon_django.forms._controls import Choice, Choices, Control, fixed_default
+from eon_django.forms._controls import Choice, Choices, Control
+from eon_django.forms._selection import fixed_default
 
 
 class TypedField(forms.Field):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -29,14 +29,14 @@ class RowCleaning:
         record: Record,
         excluded: Collection[str],
         errors: dict[str, list[ValidationError]],
-        context: Mapping[str, Any],
     ) -> None:
         self._instance, self._record = instance, record
         self._excluded, self._errors = excluded, errors
         self._columns = _columns.columns(type(instance))
         self._form = _columns.handover(instance)
         self._checked = self._form.checked if self._form else {}
-        self._context = self._form.context if self._form else context
+        #: The columns that were left as they are, because a sibling failed.
+        self.skipped: set[str] = set()
         #: The columns that no longer hold what the form checked.
         self._disturbed: set[str] = set()
 
@@ -45,7 +45,7 @@ class RowCleaning:
         siblings = {
             name: self._sibling(name) for name in record.description.takes_from(self._columns)
         }
-        binding = Binding(record.type, siblings=siblings, context=self._context)
+        binding = Binding(record.type, siblings=siblings, context=self._context())
         before = self._form.before if self._form else None
         try:
             check = binding.fields(stored=before, old_siblings=before)
@@ -58,6 +58,8 @@ class RowCleaning:
                 value = self._settle(check, key)
             except eon.CheckError as error:
                 value = FAILED
+                if not error.issues:
+                    self.skipped.add(key)
                 self._report(dataclasses.replace(i, path=(key, *i.path)) for i in error.issues)
             except ValidationError as error:
                 value = FAILED
@@ -66,6 +68,12 @@ class RowCleaning:
             if value is ABSENT:
                 lacking.append(key)
         self._report(record.rule_issues(check, lacking))
+
+    def _context(self) -> dict[str, Any]:
+        if not self._record.description.context:
+            return {}
+        own: Any = getattr(self._instance, "get_eon_context", dict)()
+        return {**own, **(self._form.context() if self._form else {})}
 
     def _has_failed(self, name: str) -> bool:
         name = self._columns[name].name

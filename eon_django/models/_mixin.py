@@ -50,10 +50,28 @@ class EonModelMixin(_Base):
             super().clean_fields(excluded | record.fields.keys())
         except ValidationError as error:
             error.update_error_dict(errors)
-        RowCleaning(self, record, excluded, errors, self.get_eon_context()).run()
+        cleaning = RowCleaning(self, record, excluded, errors)
+        cleaning.run()
+        vars(self).get("_eon_skipped", set()).update(cleaning.skipped)
         if errors:
             raise ValidationError(errors)
         return None
+
+    # Django keeps columns with errors away from the database. A skipped one has no error, and
+    # still holds input that nothing has checked.
+
+    def full_clean(self, *args: Any, **kwargs: Any) -> None:
+        vars(self)["_eon_skipped"] = set()
+        try:
+            super().full_clean(*args, **kwargs)
+        finally:
+            vars(self).pop("_eon_skipped", None)
+
+    def validate_unique(self, exclude: Collection[str] | None = None) -> None:
+        super().validate_unique({*(exclude or ()), *vars(self).get("_eon_skipped", ())})
+
+    def validate_constraints(self, exclude: Collection[str] | None = None) -> None:
+        super().validate_constraints({*(exclude or ()), *vars(self).get("_eon_skipped", ())})
 
 
 @receiver(class_prepared)

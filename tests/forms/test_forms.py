@@ -189,6 +189,14 @@ def test_declared_fields_replace_generated_ones_and_are_siblings():
     assert list(form.fields) == ["phone", "price", "country", "fax"]
 
 
+def test_a_subclass_removes_a_field_and_a_key_may_be_named_like_an_attribute():
+    class Form(form_for({"prefix": String, "errors": Integer, "gone": String})):
+        gone = None
+
+    form = Form({"prefix": "+46", "errors": "0"})
+    assert (form.errors, form.cleaned_data) == ({}, {"prefix": "+46", "errors": 0})
+
+
 def test_a_removed_field_supplies_its_initial_value():
     cls = form_for({"start": Date, "end": Date(min=eon.Ref("start"))})
     initial = {"start": date(2026, 1, 2), "end": date(2026, 1, 3)}

@@ -43,6 +43,11 @@ def test_a_failed_sibling_is_reported_alone():
     }
 
 
+def test_a_skipped_column_is_kept_away_from_the_database():
+    Client.objects.create(country="GB", phone="1")
+    assert codes(Client(country="ZZ", phone="1")) == {"country": ["invalid_choice"]}
+
+
 def test_a_failed_ordinary_column_is_reported_alone():
     assert codes(Basket(currency="EURO", total="x")) == {"currency": ["max_length"]}
 

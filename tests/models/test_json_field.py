@@ -102,6 +102,14 @@ def test_a_term_put_into_a_value_does_not_convert_the_rest_again(device, stored)
     assert stored(device) == {**DOCUMENT, "day": "2027-01-01"}
 
 
+def test_a_value_that_a_stricter_type_refuses_is_not_converted_again(plant, device, monkeypatch):
+    row = plant(device, "config", {"n": 1, "price": "0.50"})
+    monkeypatch.setattr(Euros, "validate", lambda self, term, params: term >= 1)
+    row.config["n"] = 2
+    with pytest.raises(ValidationError, match="price"), transaction.atomic():
+        row.save()
+
+
 def test_a_change_deep_inside_is_saved(plant, device, stored):
     row = plant(device, "config", {"n": 1, "tags": ["a"]})
     row.config["tags"].append("b")
@@ -182,7 +190,9 @@ def test_none_is_sql_null_if_the_column_allows_and_else_json_null(stored):
     assert (stored(row, "price"), stored(row, "day")) == ("NULL", None)
     Gadget.objects.bulk_update([row], ["price", "day"])
     assert (stored(row, "price"), stored(row, "day")) == ("NULL", None)
-    assert Gadget.objects.filter(price__isnull=True, day=None).values_list("day").get() == (None,)
+    assert Gadget.objects.filter(price__isnull=True, day__isnull=False).values_list(
+        "day"
+    ).get() == (None,)
 
 
 def test_an_expression_is_left_to_the_database(device, stored):

@@ -12,7 +12,17 @@ from eon.types import Boolean, Integer, String
 from eon.world import Phone
 from eon_django.forms import EonFormField, EonModelForm
 from tests.models.models_app.eon_types import Euros
-from tests.models.models_app.models import Basket, Client, Device, Gadget, NamedClient, Visit
+from tests.models.models_app.models import (
+    Basket,
+    Client,
+    Device,
+    Gadget,
+    NamedClient,
+    Offer,
+    PhoneOffer,
+    Sample,
+    Visit,
+)
 
 pytestmark = pytest.mark.django_db
 
@@ -211,6 +221,49 @@ def test_a_nullable_column_can_stay_null(form_for, monkeypatch):
     form = form_for(Basket, ["size"])({"size": ""}, instance=Basket(total=1))
     assert "<select" in str(form["size"])
     assert form.save().size is None
+
+
+def test_every_kind_of_column_survives_a_visit_to_its_form(form_for):
+    row = Sample(
+        **{key: spec.examples[0] for key, spec in Sample.eon_decl.items()} | {"tags": ["å"]}
+    )
+    row.full_clean()
+    row.save()
+    before = Sample.objects.values().get()
+    page = form_for(Sample)(instance=Sample.objects.get())
+    data = {field.name: field.value() for field in page}
+    form = form_for(Sample)(data | {"initial-since": data["since"]}, instance=page.instance)
+    assert (form.errors, form.changed_data) == ({}, [])
+    form.save()
+    assert Sample.objects.values().get() == before
+
+
+def test_the_instance_is_asked_for_context_only_if_a_type_reads_any(form_for, monkeypatch):
+    monkeypatch.setattr(Client, "get_eon_context", lambda self: 1 / 0)
+    assert form_for(Client)(GOOD).is_valid()
+
+
+def test_inherited_rules_a_document_as_sibling_and_a_type_on_a_relation(form_for):
+    empty, sold = Basket.objects.create(total=1), Basket.objects.create(total=1)
+    sold.item_set.create(price=1)
+    cls = form_for(PhoneOffer)
+    data = {"price": "1.5", "terms": '{"currency": "jpy"}', "basket": sold.pk, "phone": "1"}
+    assert codes(cls(data)) == {
+        "price": ["max_decimal_places"],
+        "basket": ["invalid"],
+        "phone": ["invalid"],
+    }
+    data |= {"basket": empty.pk, "phone": "(020) 7946 - 0018"}
+    assert codes(cls(data | {"terms": "{}"})) == {"terms": ["required"]}
+    row = cls(data | {"price": "2"}).save()
+    assert (row.price, row.basket, row.phone) == (2, empty, LONDON)
+    assert cls(data | {"price": "2", "basket": ""}, instance=row).save().basket is None
+
+
+def test_a_legacy_document_supplies_no_parameter_and_causes_no_crash(form_for, plant):
+    row = plant(Offer.objects.create(price=1, terms={"currency": "EUR"}), "terms", {})
+    form = form_for(Offer)({"price": "1", "terms": "{}"}, instance=row)
+    assert codes(form) == {"price": ["missing_parameter"]}
 
 
 def test_meta_options_apply(form_for):

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from django.core.validators import MaxValueValidator
 from django.db import models
+from django.utils import timezone
 
 import eon
 from eon import types
@@ -83,6 +84,59 @@ class Memo(EonModelMixin, models.Model):
         "fee": Amount,
         "signature": Signature(user=eon.Context("user")),
     }
+
+
+class Sample(EonModelMixin, models.Model):
+    """One column of each kind, under the type that goes with it."""
+
+    address = models.GenericIPAddressField()
+    at = models.TimeField()
+    data = models.BinaryField(editable=True)
+    email = models.EmailField()
+    key = models.UUIDField()
+    lasts = models.DurationField()
+    ratio = models.FloatField()
+    since = models.DateTimeField(default=timezone.now)
+    tags = models.JSONField()
+
+    eon_decl = {
+        "address": types.IPAddress,
+        "at": types.Time,
+        "data": types.Bytes,
+        "email": types.Email,
+        "key": types.UUID,
+        "lasts": types.Duration,
+        "ratio": types.Float,
+        "since": types.DateTime,
+        "tags": types.ListOf(types.String),
+    }
+
+
+class Priced(EonModelMixin, models.Model):
+    price = models.DecimalField(max_digits=9, decimal_places=3)
+
+    eon_decl = {"price": Amount(currency=eon.Ref("terms.currency"))}
+
+    class Meta:
+        abstract = True
+
+
+class Unsold(eon.Prim):
+    def validate(self, term, params):
+        return not term.item_set.exists()
+
+
+class Offer(Priced):
+    terms = EonJSONField({"currency": Currency})
+    basket = models.ForeignKey(Basket, models.CASCADE, null=True, blank=True)
+
+    eon_decl = {"basket": Unsold}
+
+
+class PhoneOffer(Offer):
+    phone = models.CharField(max_length=13)
+
+    eon_decl = {"phone": Phone(country="GB")}
 
 
 class Device(models.Model):
