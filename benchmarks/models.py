@@ -1,7 +1,12 @@
 from django.db import models
+from rest_framework.serializers import ModelSerializer
+
+from benchmarks.orders import with_eon
+from eon_django.models import EonModelMixin
+from eon_django.rest import EonModelSerializer
 
 
-class Line(models.Model):
+class Line(EonModelMixin, models.Model):
     """Only ever in memory: the benchmarks show instances, and need no table."""
 
     sku = models.CharField(max_length=20)
@@ -9,8 +14,24 @@ class Line(models.Model):
     shipped = models.IntegerField()
     price = models.DecimalField(max_digits=10, decimal_places=2)
 
+    eon_decl = with_eon.Line
+
     class Meta:
         app_label = "benchmarks"
 
     def __str__(self) -> str:
         return self.sku
+
+
+class TypedLineSerializer(EonModelSerializer[Line]):
+    class Meta:
+        model = Line
+        fields = ["sku", "quantity", "shipped", "price"]
+
+
+class StockLineSerializer(ModelSerializer[Line]):
+    """It knows only the columns' own rules, and so has less to check."""
+
+    class Meta:
+        model = Line
+        fields = TypedLineSerializer.Meta.fields

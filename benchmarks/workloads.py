@@ -16,7 +16,7 @@ import eon
 from benchmarks import callbacks
 from benchmarks.documents import Document, flawed_orders, order
 from benchmarks.measuring import peak_kib, race, race_fresh
-from benchmarks.models import Line
+from benchmarks.models import Line, StockLineSerializer, TypedLineSerializer
 from benchmarks.orders import with_drf, with_eon, with_marshmallow, with_msgspec, with_pydantic
 from benchmarks.report import Comparison
 from shop import eon_types as shop_types
@@ -112,6 +112,27 @@ def serializers(rounds: int) -> Iterator[Comparison]:
     ours, theirs = partial(show, with_eon.LineSerializer), partial(show, with_drf.LineSerializer)
     _agree("the output", ours(), theirs())
     yield _pair("`.data`, 1,000 model instances", ours, "DRF", theirs, 1 / 5, rounds)
+
+    ours, theirs = partial(show, TypedLineSerializer), partial(show, StockLineSerializer)
+    _agree("the model's output", ours(), theirs())
+    yield _pair("`EonModelSerializer.data`, the same", ours, "DRF", theirs, None, rounds)
+
+    [line] = order(1)["lines"]
+    ours, theirs = (
+        partial(_validated, c, line) for c in (TypedLineSerializer, StockLineSerializer)
+    )
+    _agree("a model's input", ours(), theirs())
+    yield _pair("`EonModelSerializer`, one line in", ours, "DRF", theirs, None, rounds)
+
+    def patch(serializer_class: Any) -> Any:
+        serializer = serializer_class(rows[0], data={"quantity": 999, "shipped": 1}, partial=True)
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data
+
+    ours = partial(patch, with_eon.LineSerializer)
+    theirs = partial(patch, with_drf.LineSerializer)
+    _agree("a PATCH", ours(), theirs())
+    yield _pair("`EonSerializer`, PATCH of one line", ours, "DRF", theirs, None, rounds)
 
     flawed = order(1_000, bad_share=0.1)
 

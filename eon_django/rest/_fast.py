@@ -28,7 +28,14 @@ from eon_django.rest._record import Record, record_of
 from eon_django.rest._undeclared import FORM_KEYS
 
 _USUAL_ARGUMENTS = frozenset({"data", "context", "partial"})
-_SKIPPED_HOOKS = ("fields", "get_fields", "set_value", "_readable_fields", "_writable_fields")
+SKIPPED_HOOKS = ("fields", "get_fields", "set_value", "_readable_fields", "_writable_fields")
+
+
+def keeps_hooks(owner: type, stock: type) -> bool:
+    """Return whether a class leaves alone all the hooks that a fast path would skip."""
+    return not hasattr(owner, "__getattr__") and all(
+        getattr(owner, name) is getattr(stock, name) for name in SKIPPED_HOOKS
+    )
 
 
 class FastPath:
@@ -36,10 +43,7 @@ class FastPath:
 
     def __init__(self, declared: Declared, stock: type) -> None:
         self._declared, self._stock = declared, stock
-        owner = declared.owner
-        self._open = not hasattr(owner, "__getattr__") and all(
-            getattr(owner, name) is getattr(stock, name) for name in _SKIPPED_HOOKS
-        )
+        self._open = keeps_hooks(declared.owner, stock)
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
@@ -52,7 +56,7 @@ class FastPath:
     @cached_property
     def watched(self) -> frozenset[str]:
         """Attributes that close the fast path for the one serializer that has them."""
-        return frozenset([*_SKIPPED_HOOKS, *self._hooks])
+        return frozenset([*SKIPPED_HOOKS, *self._hooks])
 
     def start(self, serializer: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
         """Do for a serializer of input what DRF's constructor would, if that is known.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from rest_framework.serializers import ModelSerializer
@@ -10,7 +11,9 @@ from rest_framework.serializers import ModelSerializer
 from eon.adapters import ABSENT, describe
 from eon_django._columns import DocumentColumn
 from eon_django.rest._column_field import ColumnField
+from eon_django.rest._fast import SKIPPED_HOOKS, keeps_hooks
 from eon_django.rest._model_declaring import ModelDeclared
+from eon_django.rest._model_presenter import model_presenter
 from eon_django.rest._model_validation import ModelValidation
 from eon_django.rest._serializer import EonSerializer, _Instance
 from eon_django.rest._stored import stored_behind
@@ -67,6 +70,15 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
             pass
 
         return NestedSerializer, kwargs
+
+    @cached_property
+    def _eon_presenter(self) -> Any:
+        untouched = vars(self).keys().isdisjoint(SKIPPED_HOOKS)
+        is_open = untouched and keeps_hooks(type(self), EonModelSerializer)
+        return model_presenter(self) if is_open else None
+
+    def _eon_list_presenter(self) -> None:
+        return None
 
     def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
         return ModelValidation(self, data).run()

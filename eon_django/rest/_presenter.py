@@ -19,6 +19,16 @@ from eon_django.rest._documents import document_columns
 from eon_django.rest._stored import attribute
 
 
+def show_field(shown: dict[str, Any], name: str, field: Any, instance: Any) -> None:
+    """Add one field's output, by DRF's rules."""
+    try:
+        value = field.get_attribute(instance)
+    except SkipField:
+        return
+    is_null = (value.pk if isinstance(value, PKOnlyObject) else value) is None
+    shown[name] = None if is_null else field.to_representation(value)
+
+
 class Presenter:
     """Shows instances for one serializer: the typed fields in one call, the others as DRF does."""
 
@@ -86,12 +96,7 @@ class Presenter:
 
     def _with_others(self, shown: dict[str, Any], instance: Any) -> dict[str, Any]:
         for name, field in self._others.items():
-            try:
-                value = field.get_attribute(instance)
-            except SkipField:
-                continue
-            is_null = (value.pk if isinstance(value, PKOnlyObject) else value) is None
-            shown[name] = None if is_null else field.to_representation(value)
+            show_field(shown, name, field, instance)
         return {name: shown[name] for name in self._names if name in shown}
 
 

@@ -11,7 +11,8 @@ from rest_framework import serializers
 
 import eon
 from eon.types import Any, Boolean, Choice, Integer, ListOf, Optional, String
-from eon_django.rest import EonField, EonSerializer
+from eon_django.rest import EonField, EonModelSerializer, EonSerializer
+from tests.rest.rest_app import models
 from tests.rest.support import MinorUnits, checked, codes, refused, serializer_for
 
 
@@ -207,3 +208,18 @@ def test_too_many_issues_are_cut_alike():
     one, other = Declared(data=data), touched(Declared(data=data))
     assert outcome(one) == outcome(other)
     assert codes(one.errors)["note"] == "blank"
+
+
+@pytest.mark.django_db
+def test_a_model_serializer_shows_rows_alike_on_both_paths():
+    guest = models.Guest.objects.create(name="Ada", phone="not a phone", postal_code="")
+    bill = models.Bill.objects.create(guest=guest, number="1", currency="EUR", total=1250)
+    item = models.Item.objects.create(bill=bill, price=50)
+    for row in (guest, bill, item):
+        meta = type("Meta", (), {"model": type(row), "fields": "__all__"})
+        serializer_class = type("Rows", (EonModelSerializer,), {"Meta": meta})
+        fast, ordinary = serializer_class(row), serializer_class(row)
+        assert ordinary.fields
+        assert list(fast.data.items()) == list(ordinary.data.items())
+        assert "fields" not in vars(fast)
+    assert fast.data["price"] == "0.50"
