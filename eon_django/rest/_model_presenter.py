@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -25,13 +26,17 @@ def model_presenter(serializer: Any) -> ModelPresenter | None:
     record = record_of(
         declared.owner, declared.decl, declared.entries_for(fields), declared.unknown
     )
-    if record.whole or len(record.stages) > 1:
+    if record.whole:
         return None
-    keys = declared.keys_for(fields)
+    keys = {
+        n: key for n, key in declared.keys_for(fields).items() if key in record.description.fields
+    }
     for name, field in fields.items():
         field.bind(name, serializer)
     readable = [(name, field) for name, field in fields.items() if not field.write_only]
-    plan = [(name, field, keys[name] if _is_column(field) else None) for name, field in readable]
+    plan = [
+        (name, field, keys.get(name) if _is_column(field) else None) for name, field in readable
+    ]
     return ModelPresenter(serializer, record, plan)
 
 
@@ -51,12 +56,13 @@ class ModelPresenter:
     ) -> None:
         """``plan`` has each field's name, the field, and its key if it is a typed column."""
         self._model, self._plan = serializer.Meta.model, plan
-        self._dump = Binding(record.main.type, context=LazyContext(serializer)).dump
+        self._bind = partial(Binding, record.main.type, context=LazyContext(serializer))
+        self._fixed = None if record.main.outer else self._bind()
         self._columns = {key: field.source for _, field, key in plan if key is not None}
         self._suppliers = {
             source: record.entries[source].source
             for key in self._columns
-            for source in record.sources[key]
+            for source in (*record.sources[key], *record.main.outer)
             if source not in self._columns
         }
 
@@ -68,7 +74,7 @@ class ModelPresenter:
         for key, source in self._suppliers.items():
             row[key] = None if (value := attribute(instance, source)) is ABSENT else value
         try:
-            dumped = self._dump(row)
+            dumped = (self._fixed or self._bind(siblings=row)).dump(row)
         except eon.CheckError:
             return None
         shown: dict[str, Any] = {}
