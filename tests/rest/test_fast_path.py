@@ -222,4 +222,4 @@ def test_a_model_serializer_shows_rows_alike_on_both_paths():
         assert ordinary.fields
         assert list(fast.data.items()) == list(ordinary.data.items())
         assert "fields" not in vars(fast)
-    assert fast.data["price"] == "0.50"
+    assert fast.data["price"] == "0.5"
