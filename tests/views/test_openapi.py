@@ -194,6 +194,7 @@ def test_every_built_in_type_has_a_valid_schema(generate, nullable):
     document = generate(view_of(every))
     data = eon.as_type(specs).write("json-doc", eon.check_obj(examples, specs))
     assert accepts(document, body(document), data | {"nested": data})
+    assert accepts(document, body(document), data | {"nested": data, "any": None})
     for name in specs.keys() - {"any", "null"}:
         for sent in ({"nested": data, name: None}, {"nested": data | {name: None}}):
             assert accepts(document, body(document), data | sent) is nullable, name

@@ -7,15 +7,14 @@ import inspect
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
-from drf_spectacular.plumbing import ResolvedComponent, is_patched_serializer, safe_ref
-from drf_spectacular.settings import spectacular_settings
+from drf_spectacular.plumbing import ResolvedComponent, get_doc, is_patched_serializer, safe_ref
 from drf_spectacular.utils import Direction
 
 import eon
 from eon.adapters import Description
 from eon_django.rest._field import EonField
 from eon_django.rest._openapi.components import TypeSchema, is_3_0
-from eon_django.rest._openapi.rewriting import CHOICES, Schema, without_null
+from eon_django.rest._openapi.rewriting import CHOICES, NULL, Schema, without_null
 from eon_django.rest._serializer import EonSerializer
 
 
@@ -34,10 +33,11 @@ class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untype
         schema = typed.openapi(field.field_name or getattr(field.parent, "field_name", None))
         if getattr(field, "allow_blank", False):
             schema = _or_blank(schema)
-        # drf-spectacular adds null for `allow_null`, but to a plain type or a list of choices only.
-        plain = isinstance(schema.get("type"), str) and schema["type"] != "null"
-        if field.allow_null and not is_3_0() and ("const" in schema or not plain):
-            return schema if "anyOf" in schema else {"anyOf": [schema]}
+        if field.allow_null and not is_3_0():
+            # In a oneOf, null must fit nothing else, as it would fit `Any`.
+            loose = field._description.shape in ("value", "sum")
+            loose = loose and typed.root.get("type", "null") == "null"
+            return _ready_for_null(schema | {"not": NULL} if loose else schema)
         return schema
 
 
@@ -82,14 +82,27 @@ def noting_siblings(schema: Schema, description: Description) -> Schema:
     return schema | {"description": text} if text else schema
 
 
+def _ready_for_null(schema: Schema) -> Schema:
+    """Return a form that drf-spectacular can add null to: a plain type, or a ``oneOf``."""
+    if isinstance(schema.get("type"), str) and schema.keys().isdisjoint(["const", "not"]):
+        return schema
+    own, about = _split(schema)
+    return {"oneOf": [own], **about}
+
+
+def _split(schema: Schema) -> tuple[Schema, Schema]:
+    """Return what a schema demands, and what it only tells."""
+    about: Schema = {key: schema[key] for key in ("default", "description") if key in schema}
+    return dict(safe_ref(eon.omit(schema, about))), about
+
+
 def _or_blank(schema: Schema) -> Schema:
     """Return the schema of a column that may be blank, whatever its type says."""
     narrow = schema.keys() & {"const", "format", "pattern"} or schema.get("minLength", 0) > 1
     if schema.get("type") == "string" and not narrow:
         return eon.omit(schema, ["minLength"])
-    about = [key for key in ("default", "description") if key in schema]
-    blank = {"type": "string", "maxLength": 0}
-    return {"anyOf": [safe_ref(eon.omit(schema, about)), blank], **eon.pick(schema, about)}
+    own, about = _split(schema)
+    return {"anyOf": [own, {"type": "string", "maxLength": 0}], **about}
 
 
 def _with_partial_fields(serializer: Any) -> Any:
@@ -109,11 +122,10 @@ def _describe(schema: Schema, serializer: Any) -> None:
     if schema.get("description") in [inspect.cleandoc(cls.__doc__ or "") for cls in ours]:
         del schema["description"]
     decl = getattr(getattr(serializer, "Meta", None), "decl", None)
-    if decl is None or spectacular_settings.DISABLE_DOCSTRING_DESCRIPTIONS:
-        return
     cls = decl if isinstance(decl, type) else type(decl)
-    if issubclass(cls, eon.Type) and cls.__doc__ and not cls.__module__.startswith("eon."):
-        schema.setdefault("description", inspect.cleandoc(cls.__doc__))
+    documented = issubclass(cls, eon.Type) and cls.__doc__ and not cls.__module__.startswith("eon.")
+    if documented and (text := get_doc(cls)):
+        schema.setdefault("description", text)
 
 
 def _extended(schema: Schema, own: Schema, registry: Any) -> Schema:
