@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from types import MappingProxyType
+from inspect import unwrap
+from types import FunctionType, MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
 
 from eon._equality import same
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
-_STATE = ("args", "_parts", "_overrides", "_face")
+_STATE = frozenset({"args", "_parts", "_overrides", "_face"})
 
 
 class Declaration:
@@ -43,6 +44,10 @@ class Declaration:
 
     _params: ClassVar[Mapping[str, Param]] = _NOTHING
     _templates: ClassVar[Mapping[str, Any]] = SHARED_MESSAGES
+    # The attributes of an instance that only save work, and that a copy must not inherit.
+    _caches: ClassVar[frozenset[str]] = frozenset()
+    # Whether a user's method looks at ``self.args``, which in a shared plan holds only slots.
+    _reads_args: ClassVar[bool] = False
 
     #: The explicit arguments.
     args: Mapping[str, Any] = _NOTHING
@@ -64,6 +69,11 @@ class Declaration:
             params |= declared_params(base.__name__, vars(base).get("parameters", ()))
             templates |= vars(base).get("messages", {})
         cls._params, cls._templates = params, templates
+        members = [member for base in cls.__mro__ for member in vars(base).items()]
+        cached = (name for name, member in members if isinstance(member, cached_property))
+        cls._caches = frozenset({"_node", "_split", *cached})
+        if not cls.__module__.startswith("eon."):
+            cls._reads_args |= any(map(_mentions_args, vars(cls).values()))
 
     def __init__(self, /, *positional: Any, **args: Any) -> None:
         """Take explicit arguments, and ``messages=``: templates by code for this use."""
@@ -106,7 +116,9 @@ class Declaration:
     def _take(self, args: dict[str, Any]) -> None:
         if "messages" in args and "messages" not in self._params:
             messages = args.pop("messages") or {}
-            if not isinstance(messages, Mapping):
+            if not isinstance(messages, Mapping) or not all(
+                isinstance(code, str) and hasattr(text, "format") for code, text in messages.items()
+            ):
                 raise DeclError(f"{type(self).__name__}: messages must map codes to templates.")
             vars(self)["_overrides"] = {**self._overrides, **messages}
         taken = {name: self._argument(name, value) for name, value in args.items()}
@@ -141,9 +153,12 @@ class Declaration:
 
     def _copy(self, **state: Any) -> Self:
         copy = object.__new__(type(self))
-        own = vars(self)
-        vars(copy).update({name: own[name] for name in _STATE if name in own}, **state)
+        vars(copy).update({k: v for k, v in vars(self).items() if k not in self._caches}, **state)
         return copy
+
+    def _own_state(self) -> dict[str, Any]:
+        """Return the attributes that a subclass has given the instance."""
+        return {k: v for k, v in vars(self).items() if k not in _STATE and k not in self._caches}
 
     def _map_parts(self, change: Callable[[Any], Any]) -> dict[str, Any]:
         """Return the structure, with a function applied to each type in it."""
@@ -190,6 +205,7 @@ class Declaration:
             and same(self.args, other.args)
             and self._parts == other._parts
             and self._overrides == other._overrides
+            and self._own_state() == other._own_state()
         ) or NotImplemented
 
     def __hash__(self) -> int:
@@ -230,6 +246,12 @@ class Declaration:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, args=MappingProxyType(state["args"]))
+
+
+def _mentions_args(member: Any) -> bool:
+    if isinstance(member, property | cached_property):
+        member = member.fget if isinstance(member, property) else member.func
+    return isinstance(member, FunctionType) and "args" in unwrap(member).__code__.co_names
 
 
 def _spell(part: Any) -> str:

@@ -20,6 +20,16 @@ if TYPE_CHECKING:
     from eon._parameters import Params
 
 
+def _refuse_callbacks(cls: type, *names: str) -> None:
+    """Raise `DeclError` for a callback of `Prim` that this kind would never call."""
+    for name in names:
+        if name in vars(cls):
+            raise DeclError(
+                f"{cls.__name__}.{name}() would never be called: this kind of type has no such "
+                "callback. Subclass eon.Prim, or a built-in type such as String."
+            )
+
+
 def _class_spec(cls: type, attribute: str) -> Type[Any]:
     """Return the type of a spec in a class attribute: always one, so that recursion ends."""
     cache = f"_{attribute}_type"
@@ -49,6 +59,7 @@ class Rec(Type[dict[str, Any]]):
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
+        _refuse_callbacks(cls, "normalize", "convert", "dump")
         if cls.unknown not in ("reject", "ignore", "keep"):
             raise DeclError(f"{cls.__name__}.unknown must be 'reject', 'ignore' or 'keep'.")
 
@@ -112,6 +123,10 @@ class List(Type[T]):
     #: The spec of each item.
     element: ClassVar[Spec] = ABSENT
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        _refuse_callbacks(cls, "normalize", "convert", "dump")
+
     def element_type(self, term: list[Any], params: Params) -> Spec:
         """Return the spec of the items of a raw term. It must choose alike for its dump."""
         return self._element()
@@ -146,6 +161,9 @@ class List(Type[T]):
     def _measure(self, size: int, params: Params) -> None:
         """Reject a number of items, whether or not the items pass."""
 
+    def _constrain(self, items: list[Any], params: Params) -> None:
+        """Reject converted items, before `validate` sees them."""
+
     def _gather(self, items: list[Any], params: Params) -> Any:
         """Return the value that holds the converted items."""
         return items
@@ -173,6 +191,10 @@ class Alias(Type[T]):
     kind = "alias"
     #: The spec that the alias stands for. Explicit arguments pass on to it, and win.
     target: ClassVar[Spec] = ABSENT
+
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        _refuse_callbacks(cls, "normalize", "validate", "convert", "dump")
 
     def rewrite(self, args: Mapping[str, Any]) -> Spec:
         """Return the spec for these explicit arguments."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
@@ -29,21 +30,17 @@ SHARED_MESSAGES = {
 }
 
 
-class _Details(dict[str, Any]):
-    def __getitem__(self, name: str) -> Any:
-        if name not in self:
-            return f"{{{name}}}"
-        detail = super().__getitem__(name)
-        if isinstance(detail, date | time):
-            return detail.isoformat()
-        return format(detail, "f") if isinstance(detail, Decimal) else detail
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+def _show(detail: Any) -> str:
+    if isinstance(detail, date | time):
+        return detail.isoformat()
+    return format(detail, "f") if isinstance(detail, Decimal) else str(detail)
 
 
 def render(template: str, details: Mapping[str, Any]) -> str:
-    """Translate a template and fill it in. Braces that name no detail stay as they are."""
+    """Translate a template, and fill in each ``{name}`` that is a detail. All else is text."""
     # A lazy string translates itself.
     text = host.translate(template) if type(template) is str else str(template)
-    try:
-        return text.format_map(_Details(details))
-    except (ValueError, TypeError, LookupError, AttributeError):
-        return text
+    return _PLACEHOLDER.sub(lambda m: _show(details[m[1]]) if m[1] in details else m[0], text)

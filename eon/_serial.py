@@ -35,6 +35,11 @@ def _fixed_zone(seconds: Any) -> timezone:
     return timezone(timedelta(seconds=seconds)) if seconds else UTC
 
 
+def _regex(data: Any) -> re.Pattern[str]:
+    pattern, flags = data
+    return re.compile(pattern, flags & ~re.DEBUG)
+
+
 # A subclass stands before its parent.
 _CODECS = {
     "$ref": _Codec(Ref, lambda ref: ref.name, Ref),
@@ -50,7 +55,9 @@ _CODECS = {
     "$bytes": _Codec(bytes, lambda b: base64.b64encode(b).decode(), base64.b64decode),
     "$zone": _Codec(ZoneInfo, lambda zone: zone.key, ZoneInfo),
     "$offset": _Codec(timezone, lambda zone: zone.utcoffset(None).total_seconds(), _fixed_zone),
-    "$regex": _Codec(re.Pattern, lambda p: [p.pattern, p.flags], lambda p: re.compile(*p)),
+    "$regex": _Codec(
+        re.Pattern, lambda p: [p.pattern, p.flags], lambda p: re.compile(p[0], p[1] & ~re.DEBUG)
+    ),
 }
 _COLLECTIONS: dict[str, Any] = {"$tuple": tuple, "$set": set, "$frozenset": frozenset}
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from eon._declaration import Declaration
 from eon._engine.optional import OptionalNode
@@ -94,9 +94,6 @@ class Named(Type[Any]):
 
     def __init__(self, name: str) -> None:
         vars(self).update(name=name, _parts={"name": name})
-
-    def _copy(self, **state: Any) -> Self:
-        return super()._copy(name=self.name, **state)
 
     def _takes(self, name: str) -> bool:
         return self._direct()._takes(name)

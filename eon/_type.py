@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
+from inspect import signature
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from eon._declaration import Declaration
@@ -26,6 +27,7 @@ else:
     T = TypeVar("T")
 
 Format = Literal["json-doc", "bson-doc"]
+_R = TypeVar("_R")
 _Named = Mapping[str, Any] | None
 
 _PYTHON_INPUT = Run(wire=False)
@@ -113,7 +115,7 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
 
     def test(self, value: Any, *, options: _Named = None, context: _Named = None) -> bool:
         """Return whether this is a valid value: checking its dump gives it back."""
-        return self.test_error(value, **_given(options, context)) is None
+        return _passing(self.test_error, options, context)(value) is None
 
     def equals(self, a: T, b: T, *, options: _Named = None, context: _Named = None) -> bool:
         """Return whether two values are equal. ``True`` is not ``1``."""
@@ -130,7 +132,7 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         self, old: T, new: T, *, options: _Named = None, context: _Named = None
     ) -> Diff | None:
         """Return ``None`` for equal values, else a reversible JSON Patch on the json-doc form."""
-        equal = partial(self.equals, **_given(options, context))
+        equal = _passing(self.equals, options, context)
         return self._entry(options).diff(old, new, Run(context), equal)
 
     def patch(
@@ -142,14 +144,14 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         and `CheckError` if the result is invalid.
         """
         doc = self._entry(options).document(old, Run(context))
-        return self.read("json-doc", apply_patch(doc, diff), **_given(options, context))
+        return _passing(self.read, options, context)("json-doc", apply_patch(doc, diff))
 
     def revert(
         self, new: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
     ) -> T:
         """Undo a diff, and check the result. Raises as `patch` does."""
         doc = self._entry(options).document(new, Run(context))
-        return self.read("json-doc", revert_patch(doc, diff), **_given(options, context))
+        return _passing(self.read, options, context)("json-doc", revert_patch(doc, diff))
 
     def update(
         self, value: T, changes: Any, *, options: _Named = None, context: _Named = None
@@ -174,7 +176,11 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         return json_schema(link(self.using(**options) if options else self), context, asked=self)
 
 
-def _given(options: _Named, context: _Named) -> dict[str, Any]:
-    """Return the keywords to pass on, so that an override may leave out those never used."""
-    keywords = {"options": options, "context": context}
-    return {name: value for name, value in keywords.items() if value is not None}
+def _passing(method: Callable[..., _R], options: _Named, context: _Named) -> Callable[..., _R]:
+    """Return a method with these keywords filled in, as far as an override of it takes them."""
+    given = {k: v for k, v in (("options", options), ("context", context)) if v is not None}
+    if not given:
+        return method
+    taken = signature(method).parameters
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in taken.values())
+    return partial(method, **{k: v for k, v in given.items() if takes_any or k in taken})

@@ -14,6 +14,7 @@ from eon._parameters import Context, Param, Params, Ref, Slot, values_class
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
+    from eon._engine.modes import Run
 
 
 class Arguments:
@@ -53,7 +54,7 @@ class Arguments:
         self.sources[param.name] = need
         self.needs.setdefault(need, Origin((), self.type, param.name, by_ref))
 
-    def resolve(self, inputs: Inputs, context: Mapping[str, Any], term: Any) -> Params:
+    def resolve(self, inputs: Inputs, run: Run, term: Any) -> Params:
         """Return the parameters for checking a term, or raise `Rejected` if it cannot be."""
         if self.fixed is not None:
             return self.fixed
@@ -63,7 +64,7 @@ class Arguments:
         values = self._values(self.constants)
         for name, source in self.sources.items():
             try:
-                value = self._value(name, source, inputs, context)
+                value = self._value(name, source, inputs, run.context, run.prepared)
             except CRASHES as error:
                 if isinstance(source, Context):
                     raise DeclError(f"{self.type}: {source!r} is unfit. {error}") from error
@@ -78,21 +79,28 @@ class Arguments:
             values[name] = value
         return MappingProxyType(values)
 
-    def known(self, inputs: Inputs, context: Mapping[str, Any]) -> Params:
+    def known(
+        self, inputs: Inputs, context: Mapping[str, Any], prepared: dict[Any, Any] | None = None
+    ) -> Params:
         """Return the parameters, with ``None`` for those that cannot be had."""
         if self.fixed is not None:
             return self.fixed
         values = self._values(self.constants)
         for name, source in self.sources.items():
             try:
-                value = self._value(name, source, inputs, context)
+                value = self._value(name, source, inputs, context, prepared)
             except CRASHES:
                 value = None
             values[name] = None if value is ABSENT or value is FAILED else value
         return MappingProxyType(values)
 
     def _value(
-        self, name: str, source: Need | Context, inputs: Inputs, context: Mapping[str, Any]
+        self,
+        name: str,
+        source: Need | Context,
+        inputs: Inputs,
+        context: Mapping[str, Any],
+        prepared: dict[Any, Any] | None,
     ) -> Any:
         param = self.type._params[name]
         if isinstance(source, Context):
@@ -107,4 +115,9 @@ class Arguments:
                 return value
         if param.prepare is None or value is None or value is FAILED:
             return value
-        return param.prepare(value)
+        if prepared is None:
+            return param.prepare(value)
+        last = prepared.get((self, name))
+        if last is None or last[0] is not value:
+            last = prepared[self, name] = value, param.prepare(value)
+        return last[1]

@@ -30,6 +30,7 @@ def equal(
         return same(a, b)
     if a is None or b is None:
         return a is b
+    run = run.remembering()
     if own := override(node.type, "equals", asked):
         return bool(own(a, b))
     if narrowed := node.narrow(a, inputs, run):
@@ -57,6 +58,7 @@ def clone(
 ) -> Any:
     if value is None or _is_plain(node, "clone"):
         return deepcopy(value)
+    run = run.remembering()
     if own := override(node.type, "clone", asked):
         return own(value)
     if narrowed := node.narrow(value, inputs, run):

@@ -70,7 +70,7 @@ class CompositeNode(Node):
     def params(self, mode: Mode, term: Any, run: Run, room: int, inputs: Inputs) -> Params:
         if mode.op is Op.DUMP:
             return self.arguments.known(inputs, run.context)
-        params = self.arguments.resolve(inputs, run.context, term)
+        params = self.arguments.resolve(inputs, run, term)
         if run.tracer is not None and params:
             run.tracer.record(room, self.type, params)
         return params

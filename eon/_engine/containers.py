@@ -10,11 +10,12 @@ from eon._engine.documents import TEXT_KEYS, has_colliding_hashes
 from eon._engine.lists import NOT_A_LIST
 from eon._engine.modes import READ, Mode, Op, Run
 from eon._engine.modes import mode as get_mode
-from eon._engine.node import Link, Node, Parts, note_item
-from eon._engine.record import open_record
+from eon._engine.node import Link, Node, Parts, note_item, refresh_items
+from eon._engine.record import not_an_object, open_record
 from eon._engine.rejection import Rejected, from_callback, reject, too_deep
 from eon._equality import same
 from eon._errors import DeclError
+from eon._markers import FAILED
 from eon._messages import _
 
 if TYPE_CHECKING:
@@ -63,6 +64,12 @@ class TupleNode(Node):
             raise rejected
         return tuple(results) if mode.reading else results
 
+    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
+        if self.parts(stored, old, run) is None or room < 1:
+            return super().refresh(stored, old, new, run, room)
+        items = zip(range(len(stored)), self.children, stored, strict=True)
+        return tuple(refresh_items(items, old, new, run, room - 1))
+
     def json_kinds(self, inputs: Inputs, run: Run) -> frozenset[str]:
         return frozenset({"array"})
 
@@ -99,7 +106,10 @@ class MapNode(Node):
         require_hashable(self.keys, self.type, "keys")
 
     def evaluate(self, mode: Mode, term: Any, run: Run, room: int, inputs: Inputs) -> Any:
+        if not isinstance(term, Mapping):  # Not pairs, or a list might be taken for a map.
+            raise not_an_object(self.type, term)
         entries = open_record(self.type, mode, term, run, room)
+        run = run.for_items() if self.needs else run
         rejected = self._measure(entries, run, inputs) if mode.validating else None
         key_mode = get_mode(mode.op, False, mode.traced)
         pairs = []
@@ -119,8 +129,19 @@ class MapNode(Node):
             raise rejected
         return self._gather(pairs, term)
 
+    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
+        if not isinstance(stored, Mapping) or room < 1 or not self.affected(old, new, run):
+            return super().refresh(stored, old, new, run, room)
+        if rejected := self._measure(stored, run, new):
+            raise rejected
+        items = [
+            (k, *part) for k, v in stored.items() for part in ((self.keys, k), (self.values, v))
+        ]
+        fresh = refresh_items(items, old, new, run, room - 1)
+        return self._gather(list(zip(stored, fresh[::2], fresh[1::2], strict=True)), stored)
+
     def _measure(self, entries: Mapping[Any, Any], run: Run, inputs: Inputs) -> Rejected | None:
-        params = self.arguments.resolve(inputs, run.context, entries)
+        params = self.arguments.resolve(inputs, run, entries)
         try:
             self.type._measure(len(entries), params)  # type: ignore[attr-defined]
         except Exception as error:
@@ -158,7 +179,8 @@ class MapNode(Node):
         return frozenset({"object"})
 
     def member(self, key: str) -> Node | bool:
-        return self.values
+        kinds = self.keys.json_kinds(dict.fromkeys(self.keys.needs, FAILED), Run())
+        return (kinds is None or "string" in kinds) and self.values
 
     def parts(self, value: Any, inputs: Inputs, run: Run) -> Parts | None:
         return dict.fromkeys(value, (self.values, inputs)) if isinstance(value, dict) else None

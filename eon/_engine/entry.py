@@ -70,7 +70,7 @@ class Entry:
     def document(self, value: Any, run: Run) -> Any:
         """Return the json-doc form of a value, which need not be valid any more."""
         self.close()
-        return self.show(value, run.but(storing=True))
+        return self.show(value, run.but(storing=True, rereading=True))
 
     def diff(self, old: Any, new: Any, run: Run, equal: Callable[[Any, Any], bool]) -> Diff | None:
         before, after = self.document(old, run), self.document(new, run)
@@ -80,6 +80,7 @@ class Entry:
         if isinstance(changes, Whole):
             return self.call(READ, changes, run)
         self.close()
+        run = run.remembering()
         with reporting():
             return self.node.update(stored, changes, old, self.inputs, run, host.limits.max_depth)
 

@@ -7,13 +7,14 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.composite import CompositeNode
-from eon._engine.modes import Mode, Op, Run
-from eon._engine.node import Node, Parts, note_item
+from eon._engine.modes import DUMP, Mode, Op, Run
+from eon._engine.node import Node, Parts, note_item, refresh_items
 from eon._engine.rejection import Rejected, from_callback, reject, too_deep
 from eon._engine.shortcut import inline
 from eon._engine.source import Expressions, Function, Source
 from eon._host import host
 from eon._messages import _
+from eon._parameters import Context
 
 if TYPE_CHECKING:
     from eon._engine.needs import Inputs
@@ -52,10 +53,7 @@ class ListNode(CompositeNode):
             if self.dynamic and mode.validating:
                 self.confirm_choice(mode, body, results, term, run, room, inputs)
             return results
-        try:
-            return self.type._gather(results, params)
-        except Exception as error:
-            raise from_callback(error, self.type, term, params) from None
+        return self._gather(results, params, term)
 
     def emit(self, out: Source, term: str, result: str, inputs: Expressions) -> None:
         """Go straight to the loop for a list that has nothing left to check but its items."""
@@ -70,6 +68,31 @@ class ListNode(CompositeNode):
             out.line(f"{result} = {loop}({term}, run, room - 1, None{passed})")
         with out.block("else"):
             super().emit(out, term, result, inputs)
+
+    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
+        if self.body is None or stored is None or room < 1 or not self.affected(old, new, run):
+            return super().refresh(stored, old, new, run, room)
+        params = self.arguments.resolve(new, run, stored)
+        before = self.feed(self.body, self.arguments.known(old, run.context), old)
+        items = [(index, self.body, item) for index, item in enumerate(self._items(DUMP, stored))]
+        values = refresh_items(items, before, self.feed(self.body, params, new), run, room - 1)
+        if rejected := self._measure(values, params):
+            raise rejected
+        self.run_rule(values, params, stored)
+        return self._gather(values, params, stored)
+
+    def run_rule(self, value: Any, params: Params, term: Any) -> None:
+        try:
+            self.type._constrain(value, params)
+        except Exception as error:
+            raise from_callback(error, self.type, term, params) from None
+        super().run_rule(value, params, term)
+
+    def _gather(self, values: list[Any], params: Params, term: Any) -> Any:
+        try:
+            return self.type._gather(values, params)
+        except Exception as error:
+            raise from_callback(error, self.type, term, params) from None
 
     def _items(self, mode: Mode, term: Any) -> list[Any]:
         items: Iterable[Any] | None = self.type._scatter(term)
@@ -115,10 +138,19 @@ class ListNode(CompositeNode):
         return {"type": "array", "items": schemas.of(self.body, given)}
 
 
+def _shares_arguments(element: Node) -> bool:
+    """Return whether the items of a container may all take an argument from one source."""
+    sources = (s for node in element.reachable() for s in node.arguments.sources.values())
+    named = any(isinstance(need.name, str) for need in element.needs)
+    return named or any(isinstance(source, Context) for source in sources)
+
+
 def _loop(element: Node, mode: Mode) -> Function:
     """Return ``f(items, run, room, rejected, *inputs)``, which does every item of a list."""
     if mode not in element.loops:
         out = Source(mode, f"each_{element.type._known_as.name}", element.needs, "rejected")
+        if _shares_arguments(element):
+            out.line("run = run.for_items()")
         out.line("results = []")
         with out.block("for item in term"):
             out.trace("len(results)")

@@ -69,7 +69,7 @@ TRACE = mode(Op.READ, False, True)
 class Run:
     """The state of one operation. It is never changed, so a plain one can be shared."""
 
-    __slots__ = ("context", "memo", "storing", "tracer", "wire")
+    __slots__ = ("context", "memo", "prepared", "rereading", "storing", "tracer", "wire")
 
     def __init__(
         self,
@@ -77,17 +77,29 @@ class Run:
         *,
         wire: bool = True,
         storing: bool = False,
+        rereading: bool = False,
         tracer: Tracer | None = None,
         memo: dict[Any, Any] | None = None,
+        prepared: dict[Any, Any] | None = None,
     ) -> None:
         self.context = _NO_CONTEXT if context is None else context
         #: Whether a record's term must be a mapping, rather than any object.
         self.wire = wire
         #: Whether dumps leave the program, and so must be fit for their format.
         self.storing = storing
+        #: Whether dumps will be read again, and so must lose nothing.
+        self.rereading = rereading
         self.tracer = tracer
-        #: Outcomes of sums inside a sum, which may ask for them again.
+        #: Outcomes of sums, where they may be asked for again.
         self.memo = memo
+        #: Prepared arguments, which every item of a container would otherwise prepare anew.
+        self.prepared = prepared
+
+    def remembering(self) -> Run:
+        return self.but(memo={}) if self.memo is None else self
+
+    def for_items(self) -> Run:
+        return self.but(prepared={}) if self.prepared is None else self
 
     def but(self, **changes: Any) -> Run:
         return Run(**{name: getattr(self, name) for name in self.__slots__} | changes)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -108,7 +108,11 @@ class Node:
         """Return a stored value, checked again if one of its parameters has changed."""
         if not self.affected(old, new, run):
             return stored
-        return self.apply(READ, self.apply(DUMP, stored, run, room, old), run, room, new)
+        return self.apply(READ, self.redump(stored, old, run, room), run, room, new)
+
+    def redump(self, stored: Any, inputs: Inputs, run: Run, room: int) -> Any:
+        """Return the dump of a stored value, for reading it again."""
+        return self.apply(DUMP, stored, run.but(rereading=True), room, inputs)
 
     def affected(self, old: Inputs, new: Inputs, run: Run) -> bool:
         return not all(same(old.get(need), new.get(need)) for need in self.needs)
@@ -144,6 +148,22 @@ class Node:
             seen.update(fresh)
             found += fresh
         return found
+
+
+def refresh_items(
+    items: Iterable[tuple[Hashable, Node, Any]], old: Inputs, new: Inputs, run: Run, room: int
+) -> list[Any]:
+    """Refresh the items of a container one by one, so that only what is affected is touched."""
+    results, rejected = [], None
+    run = run.for_items()
+    for key, node, item in items:
+        try:
+            results.append(node.refresh(item, old, new, run, room))
+        except Rejected as child:
+            rejected = note_item(rejected, key, child)
+    if rejected is not None:
+        raise rejected
+    return results
 
 
 def note_item(rejected: Rejected | None, key: Hashable, child: Rejected) -> Rejected:

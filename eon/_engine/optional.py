@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.node import Link, Node
+from eon._errors import DeclError
 from eon._markers import ABSENT
 from eon._parameters import Context, Ref
 
@@ -23,8 +24,13 @@ class OptionalNode(Node):
         super().__init__(type)
         self._spec = spec
         self.has_default = "default" in type.args
-        looked_up = isinstance(type.args.get("default"), Ref | Context)
-        self.always_has_default = self.has_default and not looked_up
+        default = type.args.get("default")
+        if isinstance(default, Ref):
+            raise DeclError(
+                f"{type}: a default is a term, and a Ref gives a value, which would be converted "
+                "twice. Fill the key in after checking."
+            )
+        self.always_has_default = self.has_default and not isinstance(default, Context)
 
     def attach(self, link: Link) -> None:
         self.inner = link(self._spec)
@@ -34,7 +40,7 @@ class OptionalNode(Node):
         """Return the term that stands in for an absent key, or `ABSENT`."""
         if not self.has_default:
             return ABSENT
-        default = self.arguments.resolve(inputs, run.context, ABSENT)["default"]
+        default = self.arguments.resolve(inputs, run, ABSENT)["default"]
         if default is None and not self.always_has_default:
             return ABSENT
         return default() if callable(default) else default

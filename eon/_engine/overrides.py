@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -14,12 +14,22 @@ def override(
 ) -> Callable[..., Any] | None:
     """Return a method of the type or of its alias, if a subclass has replaced the kind's.
 
-    The class of ``asked`` is passed over: its override is what called, through ``super()``.
+    The search starts behind ``asked``, whose override is what called, through ``super()``.
     """
-    for each in (type._face, type):
-        if each is None or (each is not type and each.kind != "alias"):
-            continue
+    chain = [*aliases(type), type]
+    classes = [each.__class__ for each in chain]
+    for each in (
+        chain[classes.index(asked.__class__) + 1 :] if asked.__class__ in classes else chain
+    ):
         definitions = sum(method in vars(base) for base in each.__class__.__mro__)
-        if definitions > 1 and each.__class__ is not asked.__class__:
+        if definitions > 1:
             return getattr(each, method)  # type: ignore[no-any-return]
     return None
+
+
+def aliases(type: Declaration) -> Iterator[Declaration]:
+    """Yield the aliases that lead to a type, outermost first."""
+    face = type._face
+    while face is not None and face.kind == "alias":
+        yield face
+        face = face._target._direct()  # type: ignore[attr-defined]

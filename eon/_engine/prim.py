@@ -75,9 +75,9 @@ class PrimNode(Node):
             if params is None:
                 inputs = dict(zip(needs, values, strict=True))
                 if lenient:
-                    params = arguments.known(inputs, run.context)
+                    params = arguments.known(inputs, run.context, run.prepared)
                 else:
-                    params = arguments.resolve(inputs, run.context, term)
+                    params = arguments.resolve(inputs, run, term)
             if run.tracer is not None:
                 run.tracer.record(room, self.type, params)
             return step(term, params, run, room)
@@ -176,7 +176,19 @@ class PrimNode(Node):
                 term = self._call(self.type.dump, self._read(value, params, run, room), params)
             except Rejected:
                 return self._json_ready(value, room)
+        else:
+            if run.rereading and self._converts:
+                self._require_undone(term, value, params, run, room)
         return self._json_ready(term, room) if run.storing else term
+
+    def _require_undone(self, term: Any, value: Any, params: Params, run: Run, room: int) -> None:
+        """Refuse a dump that reading would convert into another value."""
+        try:
+            back = self._trust(term, params, run, room)
+        except Rejected:
+            return  # Reading it will say what is wrong.
+        if not self._equal(back, value):
+            raise Rejected(Problem(self.type, "invalid", value, _CHANGED, blames_dump=True))
 
     def _json_ready(self, term: Any, room: int) -> Any:
         try:
@@ -198,6 +210,8 @@ class PrimNode(Node):
     def affected(self, old: Inputs, new: Inputs, run: Run) -> bool:
         if any(new.get(need) is FAILED for need in self.needs):
             return True
+        if all(old.get(need) is new.get(need) for need in self.needs):
+            return False
         return not same(*(self.arguments.known(each, run.context) for each in (old, new)))
 
     def json_kinds(self, inputs: Inputs, run: Run) -> frozenset[str] | None:

@@ -107,7 +107,7 @@ class RecNode(CompositeNode):
     ) -> Any:
         if not is_record(stored):
             return self.apply(READ, changes, run, room, new)
-        params = self.arguments.resolve(new, run.context, changes)
+        params = self.arguments.resolve(new, run, changes)
         old_params = self.arguments.known(old, run.context)
         if self.body is None:
             changes = open_record(self.type, READ, changes, run, room)

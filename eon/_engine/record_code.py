@@ -154,6 +154,11 @@ class _RecordWriter:
 
     def absent(self, field: Field) -> None:
         if field in self.may_lack:
+            if self.mode.op is Op.WRITE and field.optional and field.optional.has_default:
+                # Its default comes from the context, which may or may not have one.
+                optional = self.out.constant(field.optional, "optional")
+                with self.out.block(f"if {optional}.default({{}}, run) is not ABSENT"):
+                    self.out.line(f"raise {self.out.constant(field, 'field')}.missing()")
             result = self.results[field]
             names = dict.fromkeys([result, self.values.get(field, result)])
             self.out.line(f"{' = '.join(names)} = None")
@@ -194,11 +199,15 @@ class _RecordWriter:
         items = [f"{key}: {self.results[field]}" for field, key in self.keys.items()]
         items += ["**kept"] if self.record.unknown == "keep" else []
         value = f"{{{', '.join(items)}}}"
-        if not self.may_lack:
+        drops_keys = self.mode.op is Op.DUMP and self.record.unknown == "reject"
+        if not (self.may_lack or drops_keys):
             out.line(f"return {value}")
             return
         out.line(f"value = {value}")
         for field in self.may_lack:
             with out.block(f"if {self.terms[field]} is ABSENT"):
                 out.line(f"del value[{self.keys[field]}]")
+        if drops_keys:
+            with out.block("if run.rereading and type(term) is dict"):
+                out.line(f"value.update({self.this}.keep_unknown(term, room, None)[0])")
         out.line("return value")

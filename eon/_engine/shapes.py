@@ -45,11 +45,13 @@ def _in_shape(argument: Any) -> bool:
 
 
 def _expanded(type: Declaration) -> Declaration | None:
-    """Return the type whose arguments can be lifted, or ``None`` if that might never end."""
+    """Return the type whose arguments can be lifted, or ``None`` if that is not safe."""
     direct = type._direct()
+    if direct._own_state() or (direct._reads_args and direct.args):
+        return None
     if direct.kind != "alias" or not direct.args:
         return direct
-    if direct is not type:
+    if direct is not type:  # A name may lead back to this alias, without end.
         return None
     # What an alias rewrites to may depend on the values, so they are lifted from its target.
     target = _expanded(direct._target)  # type: ignore[attr-defined]

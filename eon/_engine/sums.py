@@ -77,17 +77,21 @@ class SumNode(Node):
         if self.nullable is not None or json_kind(term) not in ("object", "array", None):
             return self._first(mode, term, run, room, inputs)
         if run.memo is None:
-            return self._first(mode, term, run.but(memo={}), room, inputs)
+            return self._first(mode, term, run.remembering(), room, inputs)
         given = [inputs.get(need) for need in self.needs]
+        key = self, mode, id(term), run.wire, run.storing, run.rereading
         # An entry holds its term, so that no other object takes the id.
-        seen = run.memo.setdefault((self, mode, id(term), room, run.wire), (term, []))[1]
-        outcome = next((outcome for before, outcome in seen if same(before, given)), None)
+        seen = run.memo.setdefault(key, (term, []))[1]
+        known = (result for had, used, result in seen if had <= room and same(used, given))
+        outcome = next(known, None)
         if outcome is None:
             try:
                 outcome = self._first(mode, term, run, room, inputs)
             except Rejected as rejected:
+                if rejected.too_deep:
+                    raise
                 outcome = rejected
-            seen.append((given, outcome))
+            seen.append((room, given, outcome))
         if isinstance(outcome, Rejected):
             raise outcome.with_traceback(None)
         return outcome
@@ -183,11 +187,16 @@ class SumNode(Node):
         if chosen is not child and not declared.issuperset(changes):
             return replacement
         try:
-            return child.update(stored, changes, old, new, run, room)
+            merged = child.update(stored, changes, old, new, run, room)
         except Rejected:
             if chosen is child:
                 raise
-        return replacement
+            return replacement
+        # The first alternative that accepts still wins, if the changes have made it fit.
+        for earlier in self.children[: self.children.index(child)]:
+            with suppress(Rejected):
+                return earlier.apply(READ, child.redump(merged, new, run, room), run, room, new)
+        return merged
 
     def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
         if self.nullable is None:

@@ -13,7 +13,7 @@ from eon._engine.linker import link
 from eon._engine.modes import READ, Run
 from eon._engine.needs import Need, route, supply
 from eon._engine.optional import OptionalNode
-from eon._engine.overrides import override
+from eon._engine.overrides import aliases, override
 from eon._engine.rec import RecNode
 from eon._engine.record import Field, RecordNode
 from eon._engine.rejection import Rejected
@@ -153,10 +153,7 @@ class Description:
         """Return the class of this type and of every type in it, aliases included."""
         found: dict[Any, None] = {}
         for node in self._whole.reachable():
-            face = node.type._face
-            while face is not None and face.kind == "alias":
-                found[type(face)] = None
-                face = face._target._direct()  # type: ignore[attr-defined]
+            found |= dict.fromkeys(map(type, aliases(node.type)))
             found[type(node.type)] = None
         return list(found)
 
@@ -278,7 +275,7 @@ class Description:
     @property
     def widget(self) -> Any:
         """The ``widget`` of the type or of its alias."""
-        layers = [layer.type._known_as for layer in self._layers] + [self.target]
+        layers = [each for layer in self._layers for each in (*aliases(layer.type), layer.type)]
         return next((each.widget for each in layers if each.widget is not None), None)
 
     def labels(self) -> Sequence[tuple[Any, Any]] | None:

@@ -33,7 +33,7 @@ class FieldCheck:
             raise DeclError(f"{node.type} is not a record with fixed fields; check it whole.")
         if self._rec is not None:
             with reporting():
-                self._params = node.arguments.resolve(inputs, run.context, None)
+                self._params = node.arguments.resolve(inputs, run, None)
             inputs = self._rec.feed(record, self._params, {})
             old = self._rec.feed(record, node.arguments.known(old, run.context), {})
         stored = None if stored is None else record.stored(stored)

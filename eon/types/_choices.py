@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from enum import Enum
 from typing import TYPE_CHECKING, Any
 
@@ -62,13 +63,10 @@ class Members:
         self.terms = [_term(value) for value, _label in self.pairs]
         self._exact: dict[Hashable, Any] = {}
         self._spelled: dict[str, Any] = {}
-        self._numbers: dict[float, Any] = {}
         for term, (value, _label) in zip(self.terms, self.pairs, strict=True):
             self._exact[fingerprint(term)] = value
             if term is not None and not isinstance(term, str):
                 self._spelled |= dict.fromkeys([str(term), json.dumps(term)], value)
-            if json_kind(term) == "number":
-                self._numbers[term] = value
 
     @classmethod
     def of(cls, given: Any) -> Members:
@@ -87,7 +85,9 @@ class Members:
                 return self._spelled.get(term.strip(), ABSENT)
         if found is ABSENT and isinstance(term, int | float) and not isinstance(term, bool):
             # JSON does not tell 1 from 1.0.
-            return self._numbers.get(term, ABSENT)
+            with suppress(OverflowError, ValueError):
+                other = float(term) if isinstance(term, int) else int(term)
+                return self._exact.get(fingerprint(other), ABSENT) if other == term else ABSENT
         return found
 
     def listing(self) -> str:

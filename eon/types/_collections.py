@@ -80,14 +80,13 @@ class ListOf(_Sized[list[_V]]):
         code.limit("max_length", "len({term}) <= {max_length}", int)
         return None if code.constant("unique") else "{term}"
 
-    def validate(self, value: list[Any], params: Params) -> bool | None:
+    def _constrain(self, items: list[Any], params: Params) -> None:
         if params["unique"]:
             seen = set()
-            for index, key in enumerate(map(fingerprint, value)):
+            for index, key in enumerate(map(fingerprint, items)):
                 if key in seen:
                     raise Invalid(self._template("unique"), "unique", (index,), details={})
                 seen.add(key)
-        return None
 
     def schema(self, params: Params) -> dict[str, Any]:
         return super().schema(params) | {"uniqueItems": params["unique"] or None}
@@ -114,13 +113,16 @@ class SetOf(_Sized[set[_V]]):
         def __init__(self: SetOf[Any], spec: Spec = ..., *more: Any, **args: Any) -> None: ...
         def __init__(self, spec: Spec = ..., *more: Any, **args: Any) -> None: ...
 
-    def validate(self, value: list[Any], params: Params) -> bool | None:
-        distinct = {fingerprint(item): item for item in value}.values()
+    def _constrain(self, items: list[Any], params: Params) -> None:
+        distinct = {fingerprint(item): item for item in items}.values()
         if has_colliding_hashes(distinct):
             self.fail("too_large")
         if len(set(distinct)) < len(distinct):
             self.fail("unique")  # Such as 1 and true, of which a Python set would lose one.
-        return check_length(self, len(distinct), params)
+        check_length(self, len(distinct), params)
+
+    def _shortcut(self, code: Shortcut) -> None:
+        return None
 
     def _gather(self, items: list[Any], params: Params) -> set[Any]:
         return set(items)

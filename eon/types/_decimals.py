@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from eon._engine.documents import is_long_integer
 from eon._errors import Invalid
+from eon._host import host
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
@@ -74,6 +75,8 @@ class FixedPoint(Prim[decimal.Decimal]):
     def normalize(self, term: Any, params: Params) -> decimal.Decimal:
         sign, digits, exponent = finite(self._number(term, params)).as_tuple()
         places = self._places(params)
+        if places is not None and places > host.limits.max_number_length:
+            too_long()
         wanted = min(int(exponent), 0) if places is None else -places
         # Only zeros are added or dropped, which takes no arithmetic, and so no decimal context.
         shift = int(exponent) - wanted

@@ -69,6 +69,8 @@ def real(value: Any) -> Any:
         raise TypeError("it must be a number.")
     if not isinstance(value, int) and not decimal.Decimal(value).is_finite():
         raise ValueError("it must be finite.")
+    if isinstance(value, decimal.Decimal) and abs(value.adjusted()) > host.limits.max_number_length:
+        raise ValueError("it is too long.")
     return value
 
 

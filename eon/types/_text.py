@@ -65,8 +65,8 @@ class String(Prim[str]):
             schema["minLength"] = max(params["min_length"] or 0, 1)
         if params["pattern"] is not None:
             compiled = re.compile(params["pattern"])
-            # JSON Schema has no flags, and its patterns are not anchored.
-            if compiled.flags == re.UNICODE:
+            # JSON Schema has no flags or Python's own groups, and does not anchor a pattern.
+            if compiled.flags == re.UNICODE and not re.search(r"\(\?[a-zA-Z>]", compiled.pattern):
                 optional = "" if params["blank"] is False else "?"
                 schema["pattern"] = f"^(?:{compiled.pattern}){optional}$"
         return schema

@@ -27,6 +27,7 @@ _CLOCK = "(?:[01][0-9]|2[0-3]):[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]{1,6}(?P<beyond>[
 _DATE = re.compile(_DAY)
 _TIME = re.compile(_CLOCK)
 _DATE_TIME = re.compile(f"{_DAY}[T ]{_CLOCK}(?: ?(?:Z|[+-][0-9]{{2}}(?::?[0-5][0-9])?))?")
+_ZONE_NAME = re.compile(r"[\w+-]{1,40}+(?:/[\w+-]{1,40}+){0,3}", re.ASCII)
 _STEPS = {"s": 1_000_000, "ms": 1_000, "us": 1}
 
 TOO_PRECISE = _("Must not be more precise than a microsecond.")
@@ -65,6 +66,8 @@ def _bound(cls: Any) -> Callable[[Any], Any]:
 def _zone(value: Any) -> tzinfo:
     if isinstance(value, tzinfo):
         return value
+    if not _ZONE_NAME.fullmatch(value):
+        raise ValueError("no time zone has this name.")
     try:
         return ZoneInfo(value)
     except (LookupError, OSError):

@@ -110,3 +110,9 @@ def test_templates_are_translated_before_they_are_filled():
         assert issues(Integer(min=2).check, 1)[0].message == "Minst 2."
     finally:
         eon.configure(**before)
+
+
+def test_a_template_is_never_evaluated():
+    template = "{min.__class__} {min:>9} {min}"
+    [issue] = issues(Integer(min=2, messages={"min_value": template}).check, 1)
+    assert issue.message == "{min.__class__} {min:>9} 2"

@@ -234,3 +234,22 @@ def test_keys_need_not_be_text():
     decl = {1: Integer, date(2026, 1, 1): String}
     assert check_obj({date(2026, 1, 1): "a", 1: "2"}, decl) == {1: 2, date(2026, 1, 1): "a"}
     assert codes(as_type({1: Integer}).write, "json-doc", {1: 1}) == {"": "invalid"}
+
+
+@pytest.mark.parametrize(("kind", "callback"), [(eon.Alias, "validate"), (eon.Rec, "convert")])
+def test_a_callback_that_would_never_run_is_refused(kind, callback):
+    with pytest.raises(eon.DeclError, match=f"Mine.{callback}"):
+        type("Mine", (kind,), {callback: lambda self, term, params: False})
+
+
+def test_a_rule_of_your_own_leaves_a_lists_constraints_in_force():
+    class Short(ListOf):
+        def validate(self, value, params):
+            return sum(value) < 9
+
+    assert codes(Short(Integer, unique=True).check, [1, 1]) == {"[1]": "unique"}
+    assert codes(as_type({"a": Short(Integer)}).check, {"a": [9]}) == {"a": "invalid"}
+
+
+def test_a_list_is_never_taken_for_a_map():
+    assert (MapOf(String, String) | ListOf(String)).check(["a", "b"]) == ["a", "b"]

@@ -5,11 +5,12 @@ import linecache
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 import pytest
 
 import eon
-from eon import Context, as_type, check_obj, check_term
+from eon import Context, as_type, check_obj, check_term, types
 from eon.adapters import Binding
 from eon.types import Any, Integer, ListOf, Literal, MapOf, Optional, SetOf, Tagged
 from tests.core.samples import Small, codes, issues
@@ -194,3 +195,64 @@ def test_first_use_from_many_threads_keeps_contexts_apart():
             assert all(pool.map(work, range(16)))
     finally:
         sys.setswitchinterval(interval)
+
+
+def test_a_plan_is_not_shared_by_types_that_look_at_themselves():
+    @dataclass(frozen=True)
+    class Below(eon.Prim):
+        n: int
+
+        def validate(self, term, params):
+            return term < self.n
+
+    class Above(eon.Prim):
+        parameters = ["n"]
+
+        def validate(self, term, params):
+            return term > self.args["n"]
+
+    for loose, strict in ((Below(100), Below(3)), (Above(n=3), Above(n=100))):
+        assert check_obj({"x": 50}, {"x": loose}) == {"x": 50}
+        assert codes(check_obj, {"x": 50}, {"x": strict}) == {"x": "invalid"}
+
+
+def test_an_argument_from_a_sibling_is_prepared_once_for_all_items():
+    prepared = []
+
+    class Among(eon.Prim):
+        parameters = [eon.Param("options", prepare=lambda v: prepared.append(v) or set(v))]
+
+        def validate(self, term, params):
+            return term in params["options"]
+
+    decl = {"options": ListOf(Integer), "picks": ListOf({"n": Among})}
+    check_obj({"options": [1, 2], "picks": [{"n": 1}] * 100}, decl)
+    assert len(prepared) == 1
+
+
+@pytest.mark.parametrize(
+    ("spec", "term", "source", "code"),
+    [
+        (types.Decimal(places=eon.Ref("b")), "1", 10**12, "too_large"),
+        (types.DateTime(timezone=eon.Ref("b")), "2026-01-01T00:00", "a/" * 400 + "b", "invalid"),
+    ],
+    ids=["places", "timezone"],
+)
+def test_a_senders_argument_cannot_cause_much_work(spec, term, source, code):
+    assert codes(check_obj, {"a": term, "b": source}, {"a": spec, "b": Any}) == {"a": code}
+
+
+def test_comparing_a_recursive_sum_looks_at_each_part_a_few_times():
+    class Near(Counted):
+        def equals(self, a, b):
+            return a == b
+
+    @eon.register
+    class LimitsNest(eon.Alias):
+        target = Near | ListOf("limits_nest")
+
+    calls.clear()
+    assert LimitsNest().diff(
+        nested(50, lambda x: [x], [1] * 50), nested(50, lambda x: [x], [2] * 50)
+    )
+    assert sum(type(call) is int for call in calls) < 1000

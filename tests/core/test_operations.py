@@ -191,3 +191,29 @@ def test_what_bson_cannot_hold_is_refused_with_the_mend(spec, value, mend):
     [issue] = issues(type.write, "bson-doc", {"v": value})
     assert issue.path[0] == "v"
     assert mend in issue.message
+
+
+def test_an_override_holds_behind_aliases_and_need_not_take_keywords():
+    class Inner(eon.Alias):
+        target = String
+        equals = Folded.equals
+
+    class Outer(eon.Alias):
+        target = Inner
+
+    assert ListOf(Outer).equals(["a"], ["A"])
+    assert Folded().diff("a", "A", context={}) is None
+
+
+def test_one_object_in_two_places_is_patched_in_one():
+    spec, twice = ListOf(Integer | ListOf(Integer | ListOf(Integer))), [1]
+    patch = [{"op": "replace", "path": "/0/0/0", "value": 2}]
+    assert spec.patch([[twice, twice]], patch) == [[[2], [1]]]
+
+
+def test_a_default_from_the_context_is_part_of_the_value():
+    spec = as_type({"n": Optional(Integer, default=eon.Context("n"))})
+    assert (spec.check({}), spec.check({}, context={"n": "1"})) == ({}, {"n": 1})
+    assert (spec.test({}), spec.test({}, context={"n": 1})) == (True, False)
+    with pytest.raises(eon.DeclError, match="converted twice"):
+        eon.check_obj({}, {"a": Optional(Cents, default=eon.Ref("b")), "b": Cents})

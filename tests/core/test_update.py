@@ -4,7 +4,7 @@ import pytest
 
 import eon
 from eon import Ref, as_type
-from eon.types import Integer, ListOf, Literal, MapOf, Optional, String, Tagged
+from eon.types import Integer, ListOf, Literal, MapOf, Optional, String, Tagged, TupleOf
 from eon.world import Amount, Country, Currency, PostalCode
 from tests.core.samples import Cents, codes
 
@@ -150,3 +150,43 @@ def test_a_stored_field_whose_chosen_type_changes_is_checked_again():
     stored = {"cap": 5, "n": 4, "old": 9, "c": 100}
     assert Capped().update(stored, {"cap": 4}) == {**stored, "cap": 4}
     assert codes(Capped().update, stored, {"cap": 3}) == {"n": "max_value"}
+
+
+class Doubled(eon.Prim):
+    """Has no dump, so reading a stored value again would change it."""
+
+    def validate(self, term, params):
+        return type(term) is int
+
+    def convert(self, term, params):
+        return 2 * term
+
+
+@pytest.mark.parametrize(
+    ("container", "hold"),
+    [
+        (ListOf, lambda line: [line]),
+        (lambda line: MapOf(String, line), lambda line: {"a": line}),
+        (lambda line: TupleOf(line), lambda line: (line,)),
+    ],
+)
+def test_inside_a_container_only_what_takes_the_parameter_is_checked_again(container, hold):
+    line = {"price": Amount, "sku": String(max_length=1), "n": Doubled, "o": Optional(Integer, 1)}
+    spec = as_type({"currency": Currency, "lines": container(line)})
+    old = {"price": Decimal("5.00"), "sku": "too long", "n": 2, "gone": 1}
+    updated = spec.update({"currency": "EUR", "lines": hold(old)}, {"currency": "JPY"})
+    assert repr(updated["lines"]) == repr(hold(old | {"price": Decimal(5)}))
+
+
+def test_a_merge_that_an_earlier_alternative_accepts_belongs_to_that_one():
+    spec = eon.OneOf({"x": Integer(max=5)}, {"x": Cents})
+    assert spec.update({"x": 900}, {"x": 1}) == spec.check({"x": 1}) == {"x": 1}
+
+
+def test_patch_never_converts_twice_or_drops_a_key():
+    spec = as_type({"a": Doubled})
+    with pytest.raises(eon.CheckError, match=r"Doubled\.dump"):
+        spec.patch({"a": 2}, None)
+    numbered, stored = as_type({"n": Integer}), {"n": 1, "old": 2}
+    assert codes(numbered.patch, stored, None) == {"old": "unknown_key"}
+    assert numbered.patch(stored, [{"op": "remove", "path": "/old"}]) == {"n": 1}
