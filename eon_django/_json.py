@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import math
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -17,7 +19,7 @@ def parse_json(text: str) -> Any:
     NaN, infinities and over-long integers come through, for a type to refuse at their path.
     """
     try:
-        return json.loads(text.removeprefix("\ufeff"), parse_int=_integer)
+        return json.loads(text.removeprefix("\ufeff"), parse_int=_integer, parse_float=_float)
     except json.JSONDecodeError as error:
         message = _("Malformed JSON at line %(line)d, column %(column)d: %(cause)s.")
         cause = error.msg.removesuffix(" at").removesuffix(" starting")
@@ -26,6 +28,29 @@ def parse_json(text: str) -> Any:
     except RecursionError:
         message = _("Must not be nested more than {limit} levels deep.")
         raise refusal(message.format(limit=eon.get_limits().max_depth), "too_deep") from None
+
+
+class _Rounded(float):
+    """A float whose ``repr`` is still the number that was sent, so that exact types refuse it."""
+
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def _float(text: str) -> float:
+    number = float(text)
+    # A float keeps any 15 digits. An exponent is cut to what a decimal can hold.
+    if (number and len(text) <= 16) or not math.isfinite(number):
+        return number
+    digits, _e, exponent = text.lower().partition("e")
+    sent = text if len(exponent) < 9 else f"{digits}e-999999"
+    if Decimal(sent) == Decimal(repr(number)):
+        return number
+    rounded = _Rounded(number)
+    rounded.text = sent
+    return rounded
 
 
 def _integer(text: str) -> int:

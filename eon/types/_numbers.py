@@ -103,7 +103,7 @@ class Integer(Prim[int]):
         if isinstance(term, float):
             if not term.is_integer():
                 self.fail()
-            if abs(term) >= _LAST_EXACT_FLOAT:
+            if abs(term) >= _LAST_EXACT_FLOAT or decimal.Decimal(repr(term)) != int(term):
                 raise Invalid(MAYBE_ROUNDED, details={})
             return int(term)
         if isinstance(term, decimal.Decimal):
