@@ -21,11 +21,11 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-dev
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# eon marks its templates with _(), and they are translated in eon_django's catalogue.
+# eon marks its templates with _() too, and they are translated in eon_django's catalogues.
 messages: $(VENV)/.installed-test
-	$(BIN)/django-admin makemessages --all --no-obsolete --no-location \
-		$(addprefix --ignore=,benchmarks build docs example_project tests)
-	msgfmt --check -o eon_django/locale/de/LC_MESSAGES/django.{mo,po}
+	cd eon_django && ln -s ../eon core && trap 'rm core' EXIT && \
+		$(abspath $(BIN))/django-admin makemessages --all --symlinks --no-obsolete --no-location
+	cd eon_django && $(abspath $(BIN))/django-admin compilemessages
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: name one with PYTHON=.")'
