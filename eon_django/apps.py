@@ -25,5 +25,6 @@ class EonConfig(AppConfig):
         setting_changed.connect(_host.follow_settings)
         _host.discover_types()
         from eon_django import checks  # noqa: F401 - They register themselves.
+
         if find_spec("drf_spectacular"):
             import_module("eon_django.rest._openapi")
