@@ -13,9 +13,11 @@ from eon._engine import comparing
 from eon._engine.entry import Entry
 from eon._engine.linker import link
 from eon._engine.modes import READ, WRITE, Op, Run, mode_for
+from eon._engine.rejection import Rejected
 from eon._engine.schema import json_schema
 from eon._engine.shapes import shared
 from eon._errors import CheckError
+from eon._host import host
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -68,13 +70,23 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
     def _own_entry(self) -> Entry:
         return Entry(link(self), {})
 
+    @cached_property
+    def _reader(self) -> Callable[[Any, Run, int], Any]:
+        return self._own_entry.function(READ)
+
     def _entry(self, options: _Named) -> Entry:
         return Entry(*shared(self.using(**options))) if options else self._own_entry
 
     def check(self, term: Any, *, options: _Named = None, context: _Named = None) -> T:
         """Return the value of a term, or raise `CheckError`. A record takes any object."""
-        run = _PYTHON_INPUT if context is None else Run(context, wire=False)
-        value: T = (self._entry(options) if options else self._own_entry).call(READ, term, run)
+        value: T
+        if options or context is not None:
+            value = self._entry(options).call(READ, term, Run(context, wire=False))
+            return value
+        try:  # The same in fewer steps, which shows on a small document.
+            value = self._reader(term, _PYTHON_INPUT, host.limits.max_depth)
+        except Rejected as rejected:
+            raise rejected.error() from None
         return value
 
     def read(

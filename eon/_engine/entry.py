@@ -37,6 +37,15 @@ class Entry:
             self._arguments = tuple(map(self.inputs.get, node.needs))
         return self._arguments
 
+    def function(self, mode: Mode) -> Callable[[Any, Run, int], Any]:
+        """Return the node's function with the inputs filled in. It raises `Rejected`."""
+        arguments, function = self.close(), self.node.function(mode)
+        return (
+            (lambda term, run, room: function(term, run, room, *arguments))
+            if arguments
+            else function
+        )
+
     def call(self, mode: Mode, term: Any, run: Run) -> Any:
         arguments = self._arguments
         if arguments is None:

@@ -39,6 +39,10 @@ if TYPE_CHECKING:
 _FLOAT_DIGITS = 15
 # A shortcut's numbers stay within the lowest limit on length that can be set.
 _SHORT_DIGITS = 18
+# Exact for text that short, and quicker than the constructor, which looks up the thread's context.
+_from_short_text = decimal.Context(
+    prec=2 * _SHORT_DIGITS, Emin=-99, Emax=99, clamp=0
+).create_decimal
 _BSON_DECIMAL = _("BSON holds decimals of at most 34 digits. Use Decimal(max_digits=34).")
 
 
@@ -133,7 +137,7 @@ class FixedPoint(Prim[decimal.Decimal]):
     def _read_shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is str")
         self._require_usual(code, "{term}")
-        code.define(Decimal=decimal.Decimal)
+        code.define(Decimal=_from_short_text)
         if not self._bounded(code):
             return "{Decimal}({term})"
         code.require("({number} := {Decimal}({term})) is not None")
