@@ -11,7 +11,7 @@ from eon._engine.merging import Whole
 from eon._engine.modes import DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, route
 from eon._engine.node import Node
-from eon._engine.record import RecordNode, is_record, open_record
+from eon._engine.record import MergingNode, RecordNode, is_record, open_record
 from eon._engine.rejection import Rejected
 from eon._engine.shapes import restored
 from eon._equality import same
@@ -24,8 +24,7 @@ if TYPE_CHECKING:
     from eon._parameters import Params
 
 
-class RecNode(CompositeNode):
-    shape = "record"
+class RecNode(CompositeNode, MergingNode):
     type: Rec
 
     def chooser(self, term: Any, params: Params) -> Any:
@@ -145,15 +144,7 @@ class RecNode(CompositeNode):
         sent = _overlay({key: dumped[key] for key in retyped}, changes, room)
         return now.update(kept, sent, {**after, **_by_name(before)}, after, run, room)
 
-    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
-        if is_record(stored) and self.affected(old, new, run):
-            return self.update(stored, {}, old, new, run, room)
-        return super().refresh(stored, old, new, run, room)
-
     # Structure
-
-    def json_kinds(self, inputs: Inputs, run: Run) -> frozenset[str]:
-        return frozenset({"object"})
 
     def member(self, key: str) -> Node | bool:
         return True if self.body is None else self.body.member(key)

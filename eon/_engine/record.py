@@ -55,9 +55,21 @@ class Field:
         return reject(self.node.type, "required", None)
 
 
-class RecordNode(Node):
+class MergingNode(Node):
+    """A node whose values are records, which a partial update merges into."""
+
     shape = "record"
 
+    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
+        if is_record(stored) and self.affected(old, new, run):
+            return self.update(stored, {}, old, new, run, room)
+        return super().refresh(stored, old, new, run, room)
+
+    def json_kinds(self, inputs: Inputs, run: Run) -> frozenset[str]:
+        return frozenset({"object"})
+
+
+class RecordNode(MergingNode):
     def __init__(self, type: Declaration, decl: Mapping[Any, Declaration], unknown: str) -> None:
         super().__init__(type)
         self._decl = decl
@@ -207,15 +219,7 @@ class RecordNode(Node):
         changes = open_record(self.type, READ, changes, run, room)
         return Steps(self, new, run, room - 1, self.stored(stored), old).merge(changes)
 
-    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, room: int) -> Any:
-        if is_record(stored) and self.affected(old, new, run):
-            return self.update(stored, {}, old, new, run, room)
-        return super().refresh(stored, old, new, run, room)
-
     # Structure
-
-    def json_kinds(self, inputs: Inputs, run: Run) -> frozenset[str]:
-        return frozenset({"object"})
 
     def member(self, key: str) -> Node | bool:
         return self.fields[key].node if key in self.fields else self.unknown == "keep"
