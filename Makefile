@@ -11,8 +11,8 @@ test: $(VENV)/.installed-test
 demo: $(VENV)/.installed-demo
 	$(BIN)/python example_project/manage.py demo --port $(PORT)
 
-# mypy's Django plugin loads the test settings, so linting needs what the tests need.
-lint: $(VENV)/.installed-test $(VENV)/.installed-dev
+# mypy's Django plugin loads the test settings, and the benchmarks import their peers.
+lint: $(VENV)/.installed-test $(VENV)/.installed-bench $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
