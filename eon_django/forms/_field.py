@@ -74,7 +74,7 @@ class EonFormField(TypedField):
         """Return the type among the form's initial values."""
         if self._form is None or self._isolated:
             return Binding(self.type)
-        return attach(self._form).initial_binding(self._name, self._description)
+        return attach(self._form).initial_binding(self._name)
 
     def _dump(self, value: Any) -> Any:
         if isinstance(value, Unchecked):

@@ -65,7 +65,7 @@ class EonFormMixin(_Base):
             retype(self, name, rules.columns[name], description)
         elif not isinstance(field, TypedField) and not rules.columns[name].is_relation:
             with suppress(eon.CheckError, forms.ValidationError):
-                term = rules.initial_binding(name, description).dump(rules.initial(name))
+                term = rules.initial_binding(name).dump(rules.initial(name))
                 self.initial[name] = None if term is None else field.to_python(term)
 
     def get_eon_context(self) -> Mapping[str, Any]:

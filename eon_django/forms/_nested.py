@@ -81,7 +81,7 @@ class Group:
         if name in self._form.fields:
             return self._field_term(name)
         if not any(each.startswith(f"{name}.") for each in self._form.fields):
-            binding = self._cleaning.rules.initial_binding(name, description)
+            binding = self._cleaning.rules.initial_binding(name)
             return (ABSENT if initial is None else binding.dump(initial)), True
         parts = {
             key: self._term(f"{name}.{key}", field, member(initial, key))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from contextlib import suppress
+from functools import cached_property, lru_cache, reduce
+from itertools import accumulate, pairwise
 from typing import Any
 
 from django import forms
@@ -15,6 +17,7 @@ from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import columns, is_empty, model_record, value_of
 from eon_django._records import Record
 from eon_django._timezones import from_django
+from eon_django.forms._selection import fixed_default
 from eon_django.forms._typed import TypedField
 
 
@@ -119,24 +122,56 @@ class Rules:
             description = description.fields[key]
         return keys
 
-    def initial_binding(self, name: str, description: Description) -> Binding:
-        """Return a field's type among the initial values, for showing and comparing them."""
+    def initial_binding(self, name: str) -> Binding:
+        """Return the type that reads a field, among the initial values, for showing them.
+
+        What is shown comes back as a term, so both must get their parameters in the same way.
+        """
         path = self.path(name)
-        heads = {need.partition(".")[0] for need in description.needs}
-        siblings = {head: self.initial(head) for head in heads if head != name}
-        around = self.own if self.own and path[0] in self.own.fields else self.model
-        record = around.description if around and path[0] in around.fields else None
-        value = None
-        for depth, key in enumerate(path):
-            if record is None:
-                break
-            siblings |= {k: v for k, v in dict(record.params).items() if v is not None}
-            if depth:
-                siblings |= {head: member(value, head) for head in heads & record.fields.keys()}
-            value = member(value, key) if depth else self.initial(key)
-            record = record.fields[key]
-        siblings = dict.fromkeys(heads) | siblings
-        return Binding(description.declared, siblings=siblings, context=self.context(description))
+        record = self.records(path[0])[0]
+        way = list(accumulate(path, lambda d, key: d.fields[key], initial=record.description))
+        description = way[-1]
+        if not (description.needs or description.context):
+            return Binding(description.declared)
+        context = self.context(record.description)
+        outside = record.description.takes_from(self.names(record))
+        siblings = {each: self.initial(each) for each in outside}
+        for depth, (around, field) in enumerate(pairwise(way)):
+            if isinstance(around.target, eon.Rec):
+                siblings = _parameters(around, siblings, context)
+            for key in map(str, field.depends_on):
+                value = self._initial_at([*path[:depth], key])
+                siblings[key] = _default(around.fields[key]) if value is None else value
+        siblings = _unknown(description) | siblings
+        return Binding(description.declared, siblings=siblings, context=context)
+
+    def _initial_at(self, path: list[str]) -> Any:
+        if (name := ".".join(path)) in self.form.fields:
+            return self.initial(name)
+        return reduce(member, path[1:], self.initial(path[0]))
+
+
+def _unknown(description: Description) -> dict[str, Any]:
+    """Return the siblings that a type asks for, all absent."""
+    return dict.fromkeys(need.partition(".")[0] for need in description.needs)
+
+
+def _parameters(
+    rec: Description, siblings: Mapping[str, Any], context: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return a Rec's parameters, which are all that its fields see of what is around it."""
+    binding = Binding(rec.target, siblings=_unknown(rec) | dict(siblings), context=context)
+    visits = binding.trace(None).visits  # Null is refused before any callback runs.
+    return dict(visits[0].params if visits else rec.params)
+
+
+def _default(description: Description) -> Any:
+    """Return the value that a sibling supplies when it is left empty, if that is always one."""
+    term = fixed_default(description)
+    if term is not ABSENT and description.empty_term is ABSENT:
+        with suppress(eon.CheckError, eon.DeclError):
+            return Binding(description.declared, siblings=_unknown(description)).read(term)
+    return None
 
 
 def member(record: Any, key: str) -> Any:

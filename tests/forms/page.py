@@ -19,3 +19,9 @@ def tag(bound_field):
 
 def codes(form):
     return {name: [each.code for each in errors] for name, errors in form.errors.as_data().items()}
+
+
+def untouched(rendered):
+    """Return what a browser sends for the text and hidden inputs of a page."""
+    inputs = [each for each in _Tags(str(rendered)).found if each["tag"] == "input"]
+    return {each["name"]: each.get("value", "") for each in inputs if each["type"] != "checkbox"}

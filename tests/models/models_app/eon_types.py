@@ -25,6 +25,30 @@ class Euros(eon.Prim):
         return f"{value // 100}.{value % 100:02}"
 
 
+class Minor(eon.Prim):
+    """An amount, kept in the smallest unit of its currency."""
+
+    parameters = ["currency"]
+    places = {"JPY": 0, "EUR": 2, "KWD": 3}
+
+    def normalize(self, term, params):
+        return Exact(str(term)).scaleb(self.places[params["currency"]])
+
+    def validate(self, term, params):
+        return term % 1 == 0
+
+    def convert(self, term, params):
+        return int(term)
+
+    def dump(self, value, params):
+        return str(Exact(value).scaleb(-self.places[params["currency"]]))
+
+
+class Charge(eon.Rec):
+    parameters = ["currency"]
+    fields = {"price": Minor}
+
+
 class Even(eon.Prim):
     def validate(self, term, params):
         return type(term) is int and term % 2 == 0

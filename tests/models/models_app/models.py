@@ -10,7 +10,7 @@ import eon
 from eon import types
 from eon.world import Amount, Country, Currency, Iban, Phone, PostalCode
 from eon_django.models import EonJSONField, EonModelMixin, EonValidator
-from tests.models.models_app.eon_types import Config, Euros, Even, Signature, Stay
+from tests.models.models_app.eon_types import Charge, Config, Euros, Even, Signature, Stay
 
 
 class Client(EonModelMixin, models.Model):
@@ -65,6 +65,14 @@ class Item(EonModelMixin, models.Model):
     extra = EonJSONField(types.ListOf(types.Integer), default=list, blank=True)
 
     eon_decl = {"price": Amount(currency=eon.Ref("basket.currency"))}
+
+
+class Posting(EonModelMixin, models.Model):
+    basket = models.ForeignKey(Basket, models.CASCADE)
+    price = models.IntegerField(default=500)
+    note = models.CharField(max_length=20, blank=True)
+
+    eon_decl = Charge(currency=eon.Ref("basket.currency"))
 
 
 class Visit(EonModelMixin, models.Model):
