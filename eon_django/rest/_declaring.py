@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
-from rest_framework.fields import Field
+from rest_framework.fields import Field, SerializerMethodField
 from rest_framework.serializers import ALL_FIELDS, Serializer, SerializerMetaclass
 
 import eon
@@ -161,14 +161,16 @@ class Declared:
         return entries | {name: self.entry(name, field) for name, field in everything.items()}
 
     def entry(self, name: str, field: Any) -> Entry:
-        source = source_of(name, field)
+        source, read_only = source_of(name, field), field.read_only
         if not isinstance(field, EonField):
-            return Entry(name, FOREIGN, source)
+            is_method = isinstance(field, SerializerMethodField)
+            method = (field.method_name or f"get_{name}") if is_method else None
+            return Entry(name, FOREIGN, source, read_only=read_only, method=method)
         try:
             spec = field._variant.spec
         except eon.DeclError as error:
             raise eon.DeclError(f"{self.owner.__name__}.{name}: {error}") from None
-        return Entry(name, spec, source, not field.read_only or name in self._types)
+        return Entry(name, spec, source, not read_only or name in self._types, read_only=read_only)
 
     def keys_for(self, fields: Mapping[str, Any]) -> dict[str, str]:
         """Return the key that each field has in the record."""

@@ -26,7 +26,7 @@ from eon_django.rest._controls import Unreadable, form_style, with_json_parsed
 from eon_django.rest._documents import document_column, merged, require_whole
 from eon_django.rest._errors import error_detail
 from eon_django.rest._stand_ins import StandsIn, outline
-from eon_django.rest._stored import attribute, stored_behind, stored_value
+from eon_django.rest._stored import attribute, held, stored_behind, stored_value
 
 # What DRF's messages call a limit, and what the built-in types call it.
 _PLACEHOLDERS = {"{min_value}": "{min}", "{max_value}": "{max}", "{max_decimal_places}": "{places}"}
@@ -224,7 +224,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         if term is ABSENT or not getattr(self.root, "partial", False):
             return binding.fields().check("", term)
         instance = stored_behind(self.parent) if isinstance(self.parent, Serializer) else None
-        stored = stored_value(attribute(instance, self.source_attrs), variant.description)
+        stored = stored_value(held(instance, self.source_attrs), variant.description, held)
         return self._merge(binding.fields(stored={"": stored}), "", instance, term)
 
     def _merge(self, update: FieldCheck, key: str, instance: Any, term: Any) -> Any:
@@ -264,7 +264,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     def to_representation(self, value: Any) -> Any:
         if isinstance(value, Unchecked):
             return value.raw
-        if self._is_naive and (aware := stored_value(value, self._given)) is not ABSENT:
+        if self._is_naive and (aware := stored_value(value, self._given, attribute)) is not ABSENT:
             value = aware
         if isinstance(value, BaseManager):
             value = value.all()

@@ -107,5 +107,5 @@ class ModelDeclared(Declared):
                 entries[name] = Entry.alias(name, key, entries[key].source)
         for name, field in self.fields.items():
             if name not in entries and name not in self._columns:
-                entries[name] = Entry(name, FOREIGN, source_of(name, field))
+                entries[name] = self.entry(name, field)._replace(spec=FOREIGN, guarded=False)
         return tuple(entries.values())

@@ -7,8 +7,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import eon
-from eon.adapters import Description, describe
+from eon.adapters import ABSENT, Description, describe
 from eon.types import Optional
+from eon_django.rest._stored import UNKNOWN, attribute
 
 
 class _Foreign(eon.Prim[Any]):
@@ -37,6 +38,17 @@ class Entry(NamedTuple):
     guarded: bool = False
     #: The key that this one is only another name for.
     same_as: str | None = None
+    #: Whether its field only shows something, and so may have a method as its source.
+    read_only: bool = False
+    #: The serializer's method that gives its value, for a `SerializerMethodField`.
+    method: str | None = None
+
+    def shown(self, serializer: Any, instance: Any) -> Any:
+        """Return what output finds for this key, or `ABSENT`."""
+        if self.method is None:
+            return attribute(instance, self.source)
+        is_known = instance is not None and instance is not UNKNOWN
+        return getattr(serializer, self.method)(instance) if is_known else ABSENT
 
     @classmethod
     def alias(cls, key: str, other: str, source: tuple[str, ...]) -> Entry:

@@ -178,8 +178,8 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     def _eon_undeclared_output(self, instance: Any) -> dict[str, Any]:
         record = self._eon_record()
         taken = {*record.entries, *(e.source[0] for e in record.entries.values() if e.source)}
-        siblings = _attributes(record, (record.whole or record.main).outer, instance)
-        value = stored_value(instance, record.description)
+        siblings = self._eon_siblings(record, (record.whole or record.main).outer, instance)
+        value = stored_value(instance, record.description, attribute)
         if isinstance(value, Mapping):
             value = {key: item for key, item in value.items() if key not in taken}
         binding = Binding(record.description.type, siblings=siblings, context=LazyContext(self))
@@ -197,19 +197,18 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         def dump(value: Any) -> Any:
             instance = self.instance if field._shown is None else field._shown
             binding = fixed or Binding(
-                stage.type, siblings=_attributes(record, outer, instance), context=context
+                stage.type, siblings=self._eon_siblings(record, outer, instance), context=context
             )
-            values = _attributes(record, inner, instance)
+            values = self._eon_siblings(record, inner, instance)
             values[key] = value
             return binding.dump(values)[key]
 
         return dump
 
-
-def _attributes(record: Record, keys: Iterable[Any], instance: Any) -> dict[str, Any]:
-    found = {}
-    for key in keys:
-        value = attribute(instance, record.entries[key].source)
-        found[key] = None if value is ABSENT else value
-    values: dict[str, Any] = from_django(found)
-    return values
+    def _eon_siblings(self, record: Record, keys: Iterable[Any], instance: Any) -> dict[str, Any]:
+        found = {}
+        for key in keys:
+            value = record.entries[key].shown(self, instance)
+            found[key] = None if value is ABSENT else value
+        values: dict[str, Any] = from_django(found)
+        return values

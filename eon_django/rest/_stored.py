@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
+from inspect import isroutine
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from django.db.models.manager import BaseManager
 from rest_framework.fields import get_attribute
@@ -16,10 +19,13 @@ from eon.adapters import ABSENT, Description
 from eon_django._columns import Unchecked
 from eon_django._timezones import from_django
 
-#: What is stored behind a partial serializer that was given no instance.
+#: What is stored behind a partial serializer that was given no instance, or whose source is a
+#: method.
 UNKNOWN: Mapping[str, Any] = {}
 
 _PLAIN = (str, bytes, int, float, list, tuple)
+
+_Getter = Callable[[Any, Sequence[str]], Any]
 
 
 def attribute(instance: Any, source: Sequence[str]) -> Any:
@@ -30,6 +36,25 @@ def attribute(instance: Any, source: Sequence[str]) -> Any:
         return get_attribute(instance, list(source))
     except (KeyError, AttributeError):
         return ABSENT
+
+
+def held(instance: Any, source: Sequence[str], method: Any = ABSENT) -> Any:
+    """Like `attribute`, but a source that ends in a method gives ``method``, and nothing is called.
+
+    Input may well have a field named ``delete`` or ``publish``.
+    """
+    if not source:
+        return attribute(instance, source)
+    owner = attribute(instance, source[:-1])
+    if owner is None or owner is ABSENT:
+        return ABSENT
+    try:
+        found = owner[source[-1]] if isinstance(owner, Mapping) else getattr(owner, source[-1])
+    except ObjectDoesNotExist:
+        return None
+    except (KeyError, AttributeError):
+        return ABSENT
+    return method if isroutine(found) or isinstance(found, partial) else found
 
 
 def stored_behind(field: Any) -> Any:
@@ -43,26 +68,29 @@ def stored_behind(field: Any) -> Any:
     if not isinstance(parent, Serializer):
         return None
     around = stored_behind(parent)
-    found = around if around is UNKNOWN else attribute(around, field.source_attrs)
+    found = around if around is UNKNOWN else held(around, field.source_attrs, UNKNOWN)
     return None if found is ABSENT else found
 
 
 @contextmanager
 def complete(root: Any) -> Iterator[None]:
     """Require every field for a while. DRF's fields ask the root whether they may be left out."""
-    partial, root.partial = root.partial, False
+    before, root.partial = root.partial, False
     try:
         yield
     finally:
-        root.partial = partial
+        root.partial = before
 
 
-def stored_value(stored: Any, description: Description) -> Any:
-    """Return what is stored as a type's value; `ABSENT` for a blank that the type does not take."""
-    return from_django(_value(stored, description, eon.get_limits().max_depth))
+def stored_value(stored: Any, description: Description, get: _Getter) -> Any:
+    """Return what is stored as a type's value; `ABSENT` for a blank that the type does not take.
+
+    ``get`` finds a record's fields: `attribute` for what is shown, and `held` for what is updated.
+    """
+    return from_django(_value(stored, description, get, eon.get_limits().max_depth))
 
 
-def _value(stored: Any, description: Description, room: int) -> Any:
+def _value(stored: Any, description: Description, get: _Getter, room: int) -> Any:
     """Turn rows into dicts, and related managers into lists, which is what callbacks expect."""
     if isinstance(stored, Unchecked):
         return ABSENT
@@ -73,29 +101,29 @@ def _value(stored: Any, description: Description, room: int) -> Any:
     if stored is ABSENT or isinstance(stored, Mapping) or room < 1:
         return stored
     if description.shape == "list":
-        return _items(stored, description.element, room)
+        return _items(stored, description.element, get, room)
     if isinstance(stored, _PLAIN):
         return stored
     if description.tag is not None:
-        tag = attribute(stored, [description.tag])
+        tag = get(stored, [description.tag])
         description = next((v for k, v in description.variants.items() if k == tag), description)
     if not description.fields:
         return stored
     values = {
-        key: _value(attribute(stored, [key]), part, room - 1)
+        key: _value(get(stored, [key]), part, get, room - 1)
         for key, part in description.fields.items()
     }
     return {key: value for key, value in values.items() if value is not ABSENT}
 
 
-def _items(stored: Any, element: Description | None, room: int) -> Any:
+def _items(stored: Any, element: Description | None, get: _Getter, room: int) -> Any:
     if isinstance(stored, BaseManager):
         stored = stored.all()
     if not isinstance(stored, QuerySet | list):
         return stored
     if element is None or element.shape == "value":
         return list(stored)
-    return [_value(item, element, room - 1) if item else item for item in stored]
+    return [_value(item, element, get, room - 1) if item else item for item in stored]
 
 
 class Lazy(Mapping[str, Any]):
@@ -126,7 +154,7 @@ def overlay(serializer: Any, stored: Any, changes: Mapping[str, Any]) -> Mapping
     }
 
     def fetch(key: str) -> Any:
-        before = attribute(stored, [key])
+        before = held(stored, [key])
         after = changes.get(key, before)
         nested = isinstance(inner.get(key), Serializer) and isinstance(changes.get(key), Mapping)
         return overlay(inner[key], before, after) if nested else after

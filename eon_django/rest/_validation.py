@@ -19,7 +19,15 @@ from eon_django.rest._context import LazyContext
 from eon_django.rest._errors import error_detail
 from eon_django.rest._field import EonField, Skipped
 from eon_django.rest._record import FOREIGN, Record, Stage
-from eon_django.rest._stored import Lazy, attribute, complete, overlay, stored_behind, stored_value
+from eon_django.rest._stored import (
+    Lazy,
+    attribute,
+    complete,
+    held,
+    overlay,
+    stored_behind,
+    stored_value,
+)
 from eon_django.rest._undeclared import undeclared
 
 
@@ -191,10 +199,13 @@ class Validation:
 
     def _fetch(self, key: str) -> Any:
         entry = self.record.entries[key]
-        found = attribute(self.instance, entry.source)
+        if entry.read_only:
+            found, get = entry.shown(self.serializer, self.instance), attribute
+        else:
+            found, get = held(self.instance, entry.source), held
         if entry.spec is FOREIGN or entry.same_as or found is ABSENT:
             return from_django(found)
-        return stored_value(found, self.record.descriptions[key])
+        return stored_value(found, self.record.descriptions[key], get)
 
     # The record as a whole
 

@@ -12,7 +12,7 @@ from rest_framework.fields import SkipField, get_error_detail
 import eon
 from eon.adapters import Binding
 from eon_django._timezones import from_django, to_django
-from eon_django.rest._stored import UNKNOWN, stored_value
+from eon_django.rest._stored import UNKNOWN, held, stored_value
 from eon_django.rest._undeclared import undeclared
 from eon_django.rest._validation import Validation, changes
 
@@ -38,7 +38,7 @@ class WholeValidation(Validation):
         binding = Binding(whole.type, siblings=self.siblings, context=self.context)
         if not self.partial or self.instance is UNKNOWN:
             return binding.read(term)
-        stored = stored_value(self.instance, whole.description)
+        stored = stored_value(self.instance, whole.description, held)
         if isinstance(stored, Mapping):
             stored = {key: item for key, item in stored.items() if key not in self.record.entries}
         value = binding.update(stored, term, old_siblings=self._old_siblings(whole))

@@ -348,3 +348,49 @@ class TestDeclWithoutFixedFields:
         errors = refused(patch(Named, stored, {"name": "", "w": "x", "z": 1}))
         assert errors == {"name": "blank", "w": "invalid", "z": "unknown_key"}
         assert Named(patch(Named, stored, {}).instance).data == stored
+
+
+class Reason(serializers.Serializer):
+    why = serializers.CharField()
+    who = serializers.CharField()
+
+
+@pytest.mark.parametrize(
+    ("base", "field", "sent", "expected"),
+    [
+        (EonSerializer, EonField(String), "no", {"delete": "no"}),
+        (serializers.Serializer, EonField(String), "no", {"delete": "no"}),
+        (EonSerializer, serializers.CharField(), "no", {"delete": "no"}),
+        (EonSerializer, Reason(), {"why": "old"}, {"delete": {"why": "old"}}),
+        (EonSerializer, EonField({"delete": String}, source="*"), {"delete": "a"}, {"delete": "a"}),
+    ],
+)
+def test_a_field_named_like_a_method_does_not_call_it(base, field, sent, expected):
+    calls = []
+    row = SimpleNamespace(delete=lambda: calls.append("delete"))
+    cls = type("RowSerializer", (base,), {"delete": field})
+    assert checked(cls(row, data={"delete": sent}, partial=True)) == expected
+    assert calls == []
+
+
+class Wallet(SimpleNamespace):
+    def unit(self):
+        return "JPY"
+
+
+@pytest.mark.parametrize(
+    "field", [serializers.ReadOnlyField(source="unit"), serializers.SerializerMethodField()]
+)
+def test_a_read_only_sibling_supplies_what_its_method_gives(field):
+    class WalletSerializer(EonSerializer):
+        currency = field
+        total = MinorUnits()
+
+        def get_currency(self, wallet):
+            return wallet.unit()
+
+    wallet = Wallet(total=500)
+    assert checked(WalletSerializer(wallet, data={"total": "7"}, partial=True)) == {"total": 7}
+    assert checked(WalletSerializer(wallet, data={"total": "7"})) == {"total": 7}
+    assert checked(WalletSerializer(data={"total": "7"}, partial=True)) == {"total": 700}
+    assert WalletSerializer(wallet).data == {"currency": "JPY", "total": "500"}
