@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from rest_framework.serializers import ListSerializer, Serializer
 from rest_framework.utils import html, representation
+from rest_framework.utils.serializer_helpers import BindingDict
 
 import eon
 from eon.adapters import ABSENT, Binding, Description
@@ -97,14 +98,19 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         fast = cls._eon_cache["fast"] = FastPath(cls._eon_declared(), EonSerializer)
         return fast
 
+    def _eon_fields(self) -> Mapping[str, Any]:
+        """Return ``.fields``, which may be any mapping, without DRF's slow wrapper."""
+        fields = self.fields
+        return fields.fields if type(fields) is BindingDict else fields
+
     def _eon_record(self) -> Record:
         declared = self._eon_declared()
-        entries = declared.entries_for(self.fields.fields)
+        entries = declared.entries_for(self._eon_fields())
         return record_of(declared.owner, declared.decl, entries, declared.unknown)
 
     def _eon_keys(self) -> dict[str, str]:
         """Return the key that each field has in the record."""
-        return self._eon_declared().keys_for(self.fields.fields)
+        return self._eon_declared().keys_for(self._eon_fields())
 
     def _record_description(self) -> Description:
         return self._eon_record().description

@@ -45,8 +45,11 @@ class Validation:
         self.serializer, self.data = serializer, data
         self.record: Record = serializer._eon_record()
         self.keys: dict[str, str] = serializer._eon_keys()
+        fields = serializer._eon_fields()
         #: The serializer's fields, by key.
-        self.fields = {key: serializer.fields[name] for name, key in self.keys.items()}
+        self.fields = {key: fields[name] for name, key in self.keys.items()}
+        #: The keys that the sender may set.
+        self.writable = {self.keys[field.field_name] for field in serializer._writable_fields}
         self.partial = getattr(serializer.root, "partial", False)
         self.instance = stored_behind(serializer)
         self.stored = Lazy(self.record.entries, self._fetch)
@@ -114,7 +117,7 @@ class Validation:
             self.siblings[key] = None if value is ABSENT else value
 
     def _report(self, key: str, issues: list[eon.Issue]) -> None:
-        if issues and self._writable(key):
+        if issues and key in self.writable:
             self.errors[key] = error_detail(issues)
         else:
             self.issues += [replace(issue, path=(key, *issue.path)) for issue in issues]
@@ -126,9 +129,9 @@ class Validation:
         """Return what a key settles to, for its dependants and for the record's own rule."""
         if (other := self.record.entries[key].same_as) is not None:
             return self.siblings[other]
-        field = self.fields.get(key)
-        if field is None or field.read_only:
+        if key not in self.writable:
             return self._unsent(key)
+        field = self.fields[key]
         try:
             value = self._hooked(field, self._validate(key, field))
         except Skipped:
@@ -188,8 +191,9 @@ class Validation:
         """Have a value saved that nobody sent, once it passes what a sent one must pass."""
         if value is ABSENT:
             return value
-        value, field = to_django(value), self.fields.get(key)
-        if field is not None and not field.read_only:
+        value = to_django(value)
+        if key in self.writable:
+            field = self.fields[key]
             if value is not None:
                 field.run_validators(value)
             with suppress(SkipField):
@@ -216,7 +220,7 @@ class Validation:
         taken = [
             key
             for key in self.record.main.description.fields
-            if key in self.data or not self._writable(key) or key != self.fields[key].field_name
+            if key in self.data or key not in self.writable or key != self.fields[key].field_name
         ]
         kept = self._main.unknown({**dict.fromkeys(taken), **rest})
         if self.record.ruled and not (self.errors or self.issues):
@@ -232,9 +236,6 @@ class Validation:
         field = self.record.ruled.get(key)
         return field is not None and not field.optional and self.siblings[key] is None
 
-    def _writable(self, key: Any) -> bool:
-        return key in self.fields and not self.fields[key].read_only
-
     def _all_errors(self) -> dict[Any, Any]:
         named = {
             field.field_name: self.errors[key]
@@ -247,8 +248,8 @@ class Validation:
     def _placed(self, issues: Iterable[eon.Issue]) -> Iterable[eon.Issue]:
         """Put each issue at its field. One at a key that the sender cannot set has none."""
         for issue in issues:
-            key = issue.path[0] if issue.path else None
-            if self._writable(key):
+            key: Any = issue.path[0] if issue.path else None
+            if key in self.writable:
                 yield replace(issue, path=(self.fields[key].field_name, *issue.path[1:]))
             elif key in self.record.entries:
                 yield replace(issue, path=(), message=str(issue))

@@ -304,3 +304,34 @@ def test_output_of_the_usual_types():
         day=moment.date(), moment=moment, price=decimal.Decimal("1.50"), flag=True
     )
     assert Twin(row).data == Stock(row).data
+
+
+def test_fields_replaced_by_a_plain_dict(alike):
+    def define(kit):
+        class ChosenSerializer(kit.Base):
+            a = kit.Text()
+            n = kit.Number()
+
+            def __init__(self, *args, **kwargs):
+                super().__init__(*args, **kwargs)
+                self.fields = {name: each for name, each in self.fields.items() if name != "n"}
+
+        return ChosenSerializer
+
+    alike(define, INPUTS, [{"a": "x", "n": 1}])
+
+
+def test_a_mixin_that_narrows_the_writable_fields(alike):
+    def define(kit):
+        class GuardedSerializer(kit.Base):
+            a = kit.Text()
+            n = kit.Number()
+
+            @property
+            def _writable_fields(self):
+                return (each for each in super()._writable_fields if each.field_name != "n")
+
+        return GuardedSerializer
+
+    alike(define, INPUTS)
+    alike(define, INPUTS, instance={"a": "x", "n": 1}, partial=True)
