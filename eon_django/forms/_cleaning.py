@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, cast
 
@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 import eon
 from eon.adapters import ABSENT, FAILED, FieldCheck
-from eon_django._columns import Handover, is_empty, stored_values
+from eon_django._columns import Handover, is_empty, stored_values, value_of
 from eon_django._records import Record
 from eon_django._timezones import from_django
 from eon_django.forms._rules import Rules
@@ -150,13 +150,15 @@ def current_cleaning(form: forms.BaseForm) -> Cleaning:
 def _post_clean(form: forms.BaseForm, post_clean: Callable[[], None]) -> None:
     cleaning = current_cleaning(form)
     instance = cleaning.rules.instance
-    if instance is not None:
-        vars(instance)["_eon_handover"] = cleaning.handover()
-    try:
+    if instance is None:
         post_clean()
-    finally:
-        if instance is not None:
+    else:
+        handover = vars(instance)["_eon_handover"] = cleaning.handover()
+        try:
+            post_clean()
+        finally:
             del vars(instance)["_eon_handover"]
+        _note_changes_by_parent(cleaning.rules, handover.before)
     # Until now an empty list has kept each skipped field away from the model's validation.
     skipped = [name for name, errors in form.errors.items() if not errors]
     for name in skipped:
@@ -164,3 +166,20 @@ def _post_clean(form: forms.BaseForm, post_clean: Callable[[], None]) -> None:
     if skipped and not form.errors:
         message = _("Cannot be checked, because a field that it depends on is not valid.")
         form.add_error(skipped[0], ValidationError(message, "missing_parameter"))
+
+
+def _note_changes_by_parent(rules: Rules, before: Mapping[str, Any]) -> None:
+    """Count as changed what an inline's parent gave another value, or the row is not saved."""
+    form, instance, record = rules.form, rules.instance, rules.model
+    if instance is None or instance._state.adding or record is None:
+        return
+    for parent in rules.parents:
+        sources = {parent}
+        for key in record.description.order:
+            if sources.isdisjoint(record.sources(key, rules.columns)):
+                continue
+            sources.add(key)
+            if value_of(instance, key, record.fields[key]) != before.get(key, ABSENT):
+                name = key if key in form.fields else parent
+                if name not in form.changed_data:
+                    form.changed_data.append(name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from django import forms
@@ -87,7 +88,8 @@ class EonFormField(TypedField):
         if is_empty(value) or hasattr(value, "resolve_expression"):
             return None
         try:
-            return self._binding().dump(from_django(value))
+            binding = self._binding()
+            return binding.dump(_initial_value(binding, value))
         except eon.CheckError:
             return value
 
@@ -138,7 +140,7 @@ class EonFormField(TypedField):
 
     def _value(self, sent: Any) -> Any:
         if self.disabled and not is_empty(sent):
-            return self._check(from_django(sent), is_value=True)
+            return self._kept(from_django(sent))
         term = self._term(sent)
         if self.required and self._is_blank(term):
             raise self._required()
@@ -146,6 +148,15 @@ class EonFormField(TypedField):
             return self._check(self._empty_term() if term is ABSENT else term)
         except eon.CheckError as error:
             return self._check_as_number(term, error)
+
+    def _kept(self, value: Any) -> Any:
+        """Check a disabled field's value. As in an update, new parameters read its old dump."""
+        term = self._dump(value)
+        try:
+            follows_siblings = bool(self._description.needs) and self._binding().read(term) == value
+        except (eon.CheckError, eon.DeclError):
+            follows_siblings = False
+        return self._check(term) if follows_siblings else self._check(value, is_value=True)
 
     def _term(self, sent: Any) -> Any:
         """Return the term for what the widget sent; if disabled, for the initial value."""
@@ -189,3 +200,12 @@ class EonFormField(TypedField):
             except eon.CheckError as error:
                 return self._refusal(error.issues)
         return forms.ValidationError(self.error_messages["required"], "required")
+
+
+def _initial_value(binding: Binding, initial: Any) -> Any:
+    """Read text as a term if values are not text: the admin takes initial text from its URL."""
+    if isinstance(initial, str):
+        with suppress(eon.CheckError, eon.DeclError):
+            if not isinstance(value := binding.adopt(initial), str):
+                return value
+    return from_django(initial)

@@ -19,6 +19,7 @@ from eon_django._columns import Column, DocumentColumn, is_empty, model_record, 
 from eon_django.forms._cleaning import attach
 from eon_django.forms._controls import Choice, Control, Moment
 from eon_django.forms._field import EonFormField
+from eon_django.forms._rules import Rules
 from eon_django.forms._selection import control_for
 from eon_django.forms._widgets import TypedInput
 
@@ -74,6 +75,13 @@ class ColumnField(EonFormField):
         otherwise = next(filter(None, kinds), "text")
         return control_for(description, otherwise=otherwise, may_be_unset=self._column.null)
 
+    def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
+        if _shows_default_by_relation(attach(form), field_name):
+            # The related row may change before the page comes back, so the page keeps what it had.
+            sent = form.add_initial_prefix(field_name) in form.data
+            self.show_hidden_initial |= sent or not form.is_bound
+        return super().get_bound_field(form, field_name)
+
     def _cleaned(self, value: Any) -> Any:
         return to_column(self._column, value)
 
@@ -108,6 +116,15 @@ class ChoiceColumnField(ColumnField):
             message = self.error_messages.get("invalid_choice", message)
             raise forms.ValidationError(message, "invalid_choice", {"value": self._dump(value)})
         return attribute
+
+
+def _shows_default_by_relation(rules: Rules, name: str) -> bool:
+    """Return whether a field shows a new row's default with a parameter from a related row."""
+    instance, record, columns = rules.instance, rules.model, rules.columns
+    if instance is None or record is None or name not in record.fields:
+        return False
+    sources = record.sources(name, columns) if instance._state.adding else []
+    return columns[name].has_default() and any(columns[each].is_relation for each in sources)
 
 
 def _column_field(

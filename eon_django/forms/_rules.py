@@ -10,7 +10,7 @@ from typing import Any
 
 from django import forms
 from django.db import models
-from django.forms.models import BaseModelForm
+from django.forms.models import BaseModelForm, InlineForeignKeyField
 
 import eon
 from eon.adapters import ABSENT, Binding, Description
@@ -53,6 +53,15 @@ class Rules:
     def class_fields(self) -> Mapping[str, forms.Field]:
         """The fields of the form's class, some of which this form may have removed."""
         return getattr(self.form, "base_fields", {})
+
+    @property
+    def parents(self) -> dict[str, models.Model]:
+        """The row that this form is an inline of, by the name of the foreign key."""
+        return {
+            name: field.parent_instance
+            for name, field in self.form.fields.items()
+            if isinstance(field, InlineForeignKeyField)
+        }
 
     def names(self, record: Record | None = None) -> list[str]:
         """Return the names that can supply parameters. A model's types see only its columns."""
@@ -104,7 +113,8 @@ class Rules:
         if self.instance is not None and column is not None:
             if column.is_relation or given is None or given is vars(self.instance).get(name):
                 value = value_of(self.instance, name, model.fields.get(name) if model else None)
-                return None if value is ABSENT else value
+                # The row that an inline offers for adding is not tied to its parent yet.
+                return self.parents.get(name) if value is ABSENT else value
         elif name in form.fields:
             given = form.get_initial_for_field(form.fields[name], name)
         given = given() if callable(given) else given

@@ -8,7 +8,7 @@ import eon
 from eon.types import Optional, String
 from eon_django.forms import EonForm, EonModelForm
 from tests.forms.page import untouched
-from tests.models.models_app.eon_types import Charge, Minor
+from tests.models.models_app.eon_types import Charge, Euros, Minor
 from tests.models.models_app.models import Basket, Posting
 
 pytestmark = pytest.mark.django_db
@@ -64,3 +64,50 @@ def test_a_nested_field_is_shown_with_the_parameters_that_read_it(decl, initial)
     assert data["a.price"] == "1.500"
     form = cls(data | {"a.price": "1.5"}, initial=initial)
     assert (form.errors, form.changed_data, form.cleaned_data["a"]) == ({}, [], {"price": 1500})
+
+
+@pytest.mark.parametrize("fields", [["price"], ["note"]])
+def test_an_untouched_inline_row_follows_its_parent_s_new_currency(fields, base, basket):
+    inline = inlineformset_factory(Basket, Posting, base, fields=fields, extra=1)
+    data = untouched(inline(instance=basket))
+    assert not inline(data, instance=basket).save()
+    basket.currency = "KWD"
+    inline(data, instance=basket).save()
+    assert prices(basket) == [4500]
+
+
+def test_a_row_for_adding_shows_its_default_in_the_parent_s_currency(inline, basket):
+    assert inline(instance=basket).empty_form["price"].value() == "5.00"
+
+
+def test_an_untouched_extra_row_stays_empty_under_a_new_parent(inline):
+    data = untouched(inline(instance=Basket(currency="EUR")))
+    formset = inline(data, instance=Basket(currency="KWD"))
+    assert formset.is_valid()
+    assert not formset.has_changed()
+
+
+def test_an_inline_is_saved_as_new(inline, basket):
+    copy = Basket(currency="EUR", total=1)
+    formset = inline(untouched(inline(instance=basket)), instance=copy, save_as_new=True)
+    assert formset.is_valid()
+    copy.save()
+    formset.save()
+    assert prices(copy) == [450]
+
+
+@pytest.mark.parametrize(("currency", "price"), [("EUR", 450), ("KWD", 4500)])
+def test_a_disabled_field_keeps_its_meaning_when_a_sibling_changes(currency, price):
+    cls = form_class({"currency": String, "price": Minor})
+    form = cls({"currency": currency}, initial={"currency": "EUR", "price": 450})
+    form.fields["price"].disabled = True
+    assert (form.errors, form.cleaned_data["price"]) == ({}, price)
+
+
+@pytest.mark.parametrize(("initial", "shown"), [("12", "12.0"), (12, "0.12"), ("junk", "junk")])
+def test_initial_text_is_a_term(initial, shown):
+    class Lenient(Euros):
+        def dump(self, value, params):
+            return str(int(value) / 100)
+
+    assert form_class({"fee": Lenient})(initial={"fee": initial})["fee"].value() == shown
