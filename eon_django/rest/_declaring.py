@@ -167,10 +167,13 @@ class Declared:
             method = (field.method_name or f"get_{name}") if is_method else None
             return Entry(name, FOREIGN, source, read_only=read_only, method=method)
         try:
-            spec = field._variant.spec
+            variant = field._variant
         except eon.DeclError as error:
             raise eon.DeclError(f"{self.owner.__name__}.{name}: {error}") from None
-        return Entry(name, spec, source, not read_only or name in self._types, read_only=read_only)
+        guarded = not read_only or name in self._types
+        return Entry(
+            name, variant.spec, source, guarded, read_only=read_only, identity=variant.identity
+        )
 
     def keys_for(self, fields: Mapping[str, Any]) -> dict[str, str]:
         """Return the key that each field has in the record."""

@@ -159,11 +159,13 @@ class BodyCheck(Check):
         return body_term(request, self.description)
 
     def run(self, request: HttpRequest) -> None:
-        # One function may serve GET and POST alike, so only its use of the value can tell.
-        if _has_nothing_to_check(request):
-            vars(request)["checked_body"] = SimpleLazyObject(partial(self.value, request))
-        else:
+        try:
             super().run(request)
+        except (APIException, _Refused):
+            if not _has_nothing_to_check(request):
+                raise
+            # One function may serve GET and POST alike, so only its use of the value can tell.
+            vars(request)["checked_body"] = SimpleLazyObject(partial(self.value, request))
 
 
 def _has_nothing_to_check(request: HttpRequest) -> bool:

@@ -43,6 +43,8 @@ class _Variant(NamedTuple):
     description: Description
     #: A record that holds nothing else, under the key ``""``.
     alone: eon.Type[Any]
+    #: Tells equal types apart if they hold objects, such as two requests' copies of one user.
+    identity: int | None
 
 
 @lru_cache(maxsize=2048)
@@ -60,7 +62,16 @@ def _variant(
         spec = Optional(spec)
     if messages:
         spec = spec.using(messages={code: lazy(_respelled, str)(text) for code, text in messages})
-    return _Variant(spec, describe(spec), eon.as_type({"": spec}))
+    alone = eon.as_type({"": spec})
+    return _Variant(spec, describe(spec), alone, None if _is_data(given.declared) else id(spec))
+
+
+def _is_data(spec: eon.Type[Any]) -> bool:
+    try:
+        spec.to_json()
+    except eon.DeclError:
+        return False
+    return True
 
 
 def _respelled(message: Any) -> str:
@@ -210,15 +221,19 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     def _read(self, term: Any) -> Any:
         validation = getattr(self.parent, "_eon_validation", None)
         try:
-            value = validation.read(self, term) if validation else self._read_alone(term)
+            return to_django(validation.read(self, term) if validation else self._read_alone(term))
         except eon.CheckError as error:
             if not error.issues:
                 raise Skipped from None
             raise ValidationError(error_detail(error.issues)) from None
-        return to_django(value)
 
     def _read_alone(self, term: Any) -> Any:
         self._refuse_siblings()
+        if wanted := [need for need, required in self._given.needs.items() if required]:
+            raise ImproperlyConfigured(
+                f"{self._place}: {self.type} takes a parameter from the sibling {wanted[0]!r}, so "
+                "it cannot be checked on its own. Call the serializer's to_internal_value()."
+            )
         variant = self._variant
         binding = Binding(variant.alone, context=LazyContext(self))
         if term is ABSENT or not getattr(self.root, "partial", False):

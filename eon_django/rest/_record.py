@@ -42,6 +42,8 @@ class Entry(NamedTuple):
     read_only: bool = False
     #: The serializer's method that gives its value, for a `SerializerMethodField`.
     method: str | None = None
+    #: Set where an equal spec would not do in its place, so that the record is not shared.
+    identity: int | None = None
 
     def shown(self, serializer: Any, instance: Any) -> Any:
         """Return what output finds for this key, or `ABSENT`."""

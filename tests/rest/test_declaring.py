@@ -6,6 +6,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.exceptions import ImproperlyConfigured
 from rest_framework import serializers
 
@@ -351,3 +352,25 @@ def test_serializers_are_listed_among_the_uses_of_their_types():
     assert uses[Home].spec() == Address()
     assert Phone in eon.adapters.describe(uses[Contact].spec()).types()
     assert list(uses[Contact].siblings) == ["name"]
+
+
+def test_a_field_made_for_one_request_does_not_get_the_arguments_of_another():
+    class OwnName(eon.Prim):
+        parameters = [eon.Param("user", implicit=False)]
+
+        def validate(self, term, params):
+            return term == params["user"].first_name
+
+    class NameSerializer(EonSerializer):
+        def get_fields(self):
+            return {"name": EonField(OwnName(user=self.context["user"]))}
+
+    for name in ("Ada", "Augusta"):  # Rows with one key are equal, whatever else has changed.
+        context = {"user": User(pk=1, first_name=name)}
+        assert checked(NameSerializer(data={"name": name}, context=context)) == {"name": name}
+
+
+def test_a_field_that_needs_a_sibling_says_so_when_it_is_run_alone():
+    field = serializer_for(Address)().fields["postal_code"]
+    with pytest.raises(ImproperlyConfigured, match=r"DeclSerializer\.postal_code: .* 'country'"):
+        field.run_validation("SW1A 1AA")

@@ -207,6 +207,14 @@ def test_a_delete_is_checked_like_any_body(client):
     assert sent.json() == {"lo": 1, "hi": 2, "n": 1}
 
 
+def test_a_delete_without_a_body_gets_the_plain_value_of_an_empty_object(rf):
+    @validate_body({"force": t.Optional(t.Boolean, default=False)})
+    def view(request):
+        return JsonResponse(request.checked_body)
+
+    assert view(rf.delete("/")).content == b'{"force": false}'
+
+
 @pytest.mark.parametrize("name", ["invite", "drf_invite"])
 def test_a_type_gets_the_user_and_may_query_the_database(db, post, client, async_client, name):
     User.objects.create(username="other")
