@@ -37,12 +37,15 @@ class _Branch:
     children: dict[str, _Branch] = field(default_factory=dict)
     #: Whether the key ended in ``[]``.
     listed: bool = False
+    #: Whether it is merged into what is stored. An item of a list never is.
+    merges: bool = False
 
     def add(self, steps: list[str], values: list[Any]) -> None:
         listed = steps[-1:] == [""]
         branch = self
         for step in steps[:-1] if listed else steps:
-            branch = branch.children.setdefault(step, _Branch())
+            merges = branch.merges and not _is_index(step)
+            branch = branch.children.setdefault(step, _Branch(merges=merges))
         branch.values += values
         branch.listed |= listed
 
@@ -52,10 +55,14 @@ class _Branch:
 
 
 def nest(
-    data: Mapping[str, Any], description: Description, *, ignore: Collection[str] = ()
+    data: Mapping[str, Any],
+    description: Description,
+    *,
+    ignore: Collection[str] = (),
+    partial: bool = False,
 ) -> dict[str, Any]:
     """Return the term of a record that all the data is for, or raise `CheckError`."""
-    root = _Branch()
+    root = _Branch(merges=partial)
     for key in data:
         if key in ignore:
             continue
@@ -67,9 +74,11 @@ def nest(
     return _object(root, _alternative(root, description), ())
 
 
-def nest_field(data: Mapping[str, Any], name: str, description: Description) -> Any:
+def nest_field(
+    data: Mapping[str, Any], name: str, description: Description, *, partial: bool = False
+) -> Any:
     """Return the term of one field, or `ABSENT`. Paths in a `CheckError` start inside it."""
-    root = _Branch()
+    root = _Branch(merges=partial)
     if name in data:
         root.add([], _values(data, name))
     for key in _keys_below(data, name):
@@ -134,6 +143,8 @@ def _is_empty(blank: _Branch, description: Description) -> bool:
     """Return whether blank data counts as one empty value, as an untouched optional group does."""
     if not blank.children:
         return True
+    if blank.merges and description.shape not in _INDEXED:
+        return False  # It says nothing of the keys that were not sent.
     return description.shape != "value" and (description.optional or description.nullable)
 
 

@@ -188,7 +188,8 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
             return dictionary.get(name, empty)
         typed = None
         try:
-            typed = nest_field(dictionary, name, self._variant.description)
+            partial = getattr(self.root, "partial", False)
+            typed = nest_field(dictionary, name, self._variant.description, partial=partial)
             term = with_json_parsed(typed)
         except eon.CheckError as error:
             term = Unreadable(dictionary.get(name, ""))

@@ -29,7 +29,8 @@ def undeclared(data: Mapping[Any, Any], serializer: Any, record: Record) -> dict
     if not record.whole:
         known.add(api_settings.URL_FORMAT_OVERRIDE)
     taken = {key for key in data if key in known or key.split(".")[0].split("[")[0] in known}
-    return nest(data, record.description, ignore=taken)
+    partial = getattr(serializer.root, "partial", False)
+    return nest(data, record.description, ignore=taken, partial=partial)
 
 
 def without_leading_dots(data: Any) -> MultiValueDict[str, Any]:

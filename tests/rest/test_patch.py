@@ -394,3 +394,21 @@ def test_a_read_only_sibling_supplies_what_its_method_gives(field):
     assert checked(WalletSerializer(wallet, data={"total": "7"})) == {"total": 7}
     assert checked(WalletSerializer(data={"total": "7"}, partial=True)) == {"total": 700}
     assert WalletSerializer(wallet).data == {"currency": "JPY", "total": "500"}
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        ("box.note=", {"size": 1, "note": None, "lid": {"size": 2, "note": "b"}}),
+        ("box.lid.note=", {"size": 1, "note": "a", "lid": {"size": 2, "note": None}}),
+        ("box.lid=", {"size": 1, "note": "a", "lid": None}),
+        ("box=", None),
+    ],
+)
+def test_a_blank_in_form_data_clears_only_its_own_key(serve, body, expected):
+    part = {"size": Integer, "note": String | None}
+    box = eon.OneOf({**part, "lid": eon.OneOf(part, None)}, None)
+    stored = {"box": {"size": 1, "note": "a", "lid": {"size": 2, "note": "b"}}}
+    api = serve(serializer_for({"box": box}), stored)
+    assert api.patch(body, format="form").status_code == 200
+    assert api.saved == {"box": expected}
