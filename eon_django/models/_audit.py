@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from django.db import models
@@ -18,10 +18,19 @@ from eon_django.models._validator import EonValidator
 
 
 class Audit:
-    """The rules of one model. What is stored is a value, so it is its dump that must pass."""
+    """The rules of one model. What is stored is a value, so it is its dump that must pass.
 
-    def __init__(self, record: Record | None, columns: Iterable[_columns.Column]) -> None:
-        self.record = record
+    What the ``inherited`` records find too is left to the audits of their own models.
+    """
+
+    def __init__(
+        self,
+        record: Record | None,
+        columns: Iterable[_columns.Column],
+        inherited: Sequence[Record],
+    ) -> None:
+        is_repeated = record is not None and any(each.type == record.type for each in inherited)
+        self.record, self._inherited = None if is_repeated else record, inherited
         self._documents: list[EonJSONField] = []
         self._validated: list[tuple[_columns.Column, Binding]] = []
         #: The keys that could not be checked, and the context that they lacked.
@@ -51,8 +60,9 @@ class Audit:
                     binding.read(binding.dump(from_django(attribute)))
                 except eon.CheckError as error:
                     yield from _at(column.name, error)
-        if self.record is not None:
-            yield from self._record_issues(row, self.record)
+        if self.record is not None and (found := list(self._record_issues(row, self.record))):
+            told = {str(i) for each in self._inherited for i in self._record_issues(row, each)}
+            yield from (issue for issue in found if str(issue) not in told)
 
     def _record_issues(self, row: models.Model, record: Record) -> Iterator[eon.Issue]:
         context: Any = getattr(row, "get_eon_context", dict)()

@@ -62,6 +62,13 @@ def test_decls_validators_and_documents_are_audited_once_each(plant):
     ]
 
 
+def test_a_child_reports_only_what_its_parent_does_not():
+    row = Client.objects.create(name="ada", country="SE", phone="1")
+    both = [(row.pk, "phone", "invalid"), (row.pk, "name", "invalid")]
+    assert findings("models_app") == both
+    assert sorted(findings("models_app.NamedClient")) == sorted(both)
+
+
 def test_text_has_key_path_and_message(plant):
     row = plant(Device.objects.create(config={"n": 1}), "config", {"n": 101})
     assert audit() == (1, f"models_app.Device {row.pk}: config.n: Must be at most 100.\n")

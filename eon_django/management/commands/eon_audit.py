@@ -101,12 +101,10 @@ def _models(labels: Sequence[str]) -> list[_Model]:
 def _audit(model: _Model, chosen: Sequence[_Model]) -> Audit:
     """Return a model's rules, less those that a parent among the chosen has for the same rows."""
     parents = [each for each in chosen if each is not model and issubclass(model, each)]
-    record = model_record(model)
-    inherited = [model_record(parent) for parent in parents]
-    if record is not None and any(each and each.type == record.type for each in inherited):
-        record = None
+    inherited = [record for parent in parents if (record := model_record(parent))]
     covered = {column for parent in parents for column in parent._meta.concrete_fields}
-    return Audit(record, [each for each in model._meta.concrete_fields if each not in covered])
+    own = [column for column in model._meta.concrete_fields if column not in covered]
+    return Audit(model_record(model), own, inherited)
 
 
 def _relations(model: _Model, audit: Audit) -> list[Any]:
