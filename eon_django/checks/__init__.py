@@ -3,6 +3,7 @@
 from django.core import checks
 
 from eon_django.checks._decls import check_registered_types, check_uses
+from eon_django.checks._forms import check_model_forms
 from eon_django.checks._models import check_models
 from eon_django.checks._settings import check_settings
 
@@ -11,4 +12,5 @@ __all__: list[str] = []
 checks.register(check_uses, "eon")
 checks.register(check_registered_types, "eon")
 checks.register(check_models, "eon")
+checks.register(check_model_forms, "eon")
 checks.register(check_settings, "eon")

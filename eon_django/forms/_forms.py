@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -23,6 +23,7 @@ from eon_django.forms._model_fields import retype
 from eon_django.forms._nested import OptionalPartField, leaves
 from eon_django.forms._ordered import OrderedCleaning
 from eon_django.forms._rules import Rules, member
+from eon_django.forms._stock import show_as_term
 from eon_django.forms._typed import TypedField
 
 if TYPE_CHECKING:
@@ -50,34 +51,49 @@ class EonFormMixin(_Base):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         rules = attach(self, Rules(self, self._eon_record_of_class(), siblings=True))
         super().__init__(*args, **kwargs)
-        for name, description in rules.own.fields.items() if rules.own else ():
-            if name in rules.columns and name in self.fields:
-                self._type_column(rules, name, description)
+        self._type_columns(rules.own.fields if rules.own else ())
+        for name in rules.model.fields if rules.model else ():
+            if name in self.fields and name in self.declared_fields:  # type: ignore[attr-defined]
+                show_as_term(self, name)
+
+    def __getitem__(self, name: str) -> Any:
+        self._follow_own_decl()
+        return super().__getitem__(name)
 
     @classmethod
     def _eon_record_of_class(cls) -> Record | None:
         return declared_record(cls)
 
-    def _type_column(self, rules: Rules, name: str, description: Description) -> None:
-        """Show a column's dump, since what comes back is read as a term."""
-        field = self.fields[name]
-        if name not in self.declared_fields:  # type: ignore[attr-defined]
-            retype(self, name, rules.columns[name], description)
-        elif not isinstance(field, TypedField) and not rules.columns[name].is_relation:
-            with suppress(eon.CheckError, forms.ValidationError):
-                term = rules.initial_binding(name).dump(rules.initial(name))
-                self.initial[name] = None if term is None else field.to_python(term)
+    def _follow_own_decl(self) -> None:
+        """Add an ``eon_decl`` that ``__init__()`` has set, before a field is shown or cleaned."""
+        decl = vars(self).get("eon_decl")
+        if decl is not None and decl is not vars(self).get("_eon_followed"):
+            vars(self)["_eon_followed"] = decl
+            inherited, owner = self._eon_record_of_class(), f"{type(self).__name__}.eon_decl"
+            added = Record(combined([decl]), owner)
+            attach(self).own = (
+                added if inherited is None else Record(combined([decl, inherited.type]), owner)
+            )
+            self._type_columns(added.fields)
+
+    def _type_columns(self, names: Iterable[str]) -> None:
+        """Show the columns of the form's own decl as dumps, since they come back as terms."""
+        rules = attach(self)
+        for name in names:
+            if rules.own is None or name not in rules.columns or name not in self.fields:
+                continue
+            if name in self.declared_fields:  # type: ignore[attr-defined]
+                show_as_term(self, name)
+            else:
+                retype(self, name, rules.columns[name], rules.own.fields[name])
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return what `eon.Context` reads. It is laid over the instance's and the admin's."""
         return {}
 
     def _clean_fields(self) -> None:
-        rules = attach(self)
-        if "eon_decl" in vars(self):  # Set by __init__(), for this form alone.
-            decls = [self.eon_decl] if rules.own is None else [self.eon_decl, rules.own.type]
-            rules.own = Record(combined(decls), f"{type(self).__name__}.eon_decl")
-        cleaning = vars(self)["_eon_cleaning"] = OrderedCleaning(rules)
+        self._follow_own_decl()
+        cleaning = vars(self)["_eon_cleaning"] = OrderedCleaning(attach(self))
         cleaning.run()
 
 
@@ -175,7 +191,7 @@ def _class_spec(cls: Any) -> Any:
     return record and record.type
 
 
-def _is_lasting(cls: type) -> bool:
+def is_lasting(cls: type) -> bool:
     """Return whether a module holds a class, which a function or the admin makes only to use."""
     found: Any = sys.modules.get(cls.__module__)
     for name in cls.__qualname__.split("."):
@@ -185,7 +201,7 @@ def _is_lasting(cls: type) -> bool:
 
 @finder
 def _uses() -> Iterator[Use]:
-    for cls in filter(_is_lasting, subclasses(forms.BaseForm)):
+    for cls in filter(is_lasting, subclasses(forms.BaseForm)):
         fields = getattr(cls, "base_fields", {})
         model = getattr(getattr(cls, "_meta", None), "model", None)
         names = [*(name.partition(".")[0] for name in fields), *(columns(model) if model else ())]

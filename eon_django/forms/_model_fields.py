@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -21,6 +22,7 @@ from eon_django.forms._controls import Choice, Control, Moment
 from eon_django.forms._field import EonFormField
 from eon_django.forms._rules import Rules
 from eon_django.forms._selection import control_for
+from eon_django.forms._stock import show_as_term
 from eon_django.forms._widgets import TypedInput
 
 _KEPT = ("label", "label_suffix", "initial", "show_hidden_initial", "disabled", "localize")
@@ -43,7 +45,7 @@ class ColumnField(EonFormField):
     def __init__(
         self, column: Column, description: Description, stock: forms.Field, *, keep_widget: bool
     ) -> None:
-        self._column, self._stock = column, stock
+        self._column, self._stock, self._keeps_widget = column, stock, keep_widget
         keep_widget = keep_widget or _suits(stock.widget, description)
         defaults = [vars(cls).get("default_error_messages", {}) for cls in type(stock).__mro__]
         super().__init__(
@@ -76,11 +78,33 @@ class ColumnField(EonFormField):
         return control_for(description, otherwise=otherwise, may_be_unset=self._column.null)
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
-        if _shows_default_by_relation(attach(form), field_name):
+        rules = attach(form)
+        if (other := self._overridden(rules, field_name)) is not None:
+            form.fields[field_name] = other
+            return other.get_bound_field(form, field_name)
+        if _shows_default_by_relation(rules, field_name):
             # The related row may change before the page comes back, so the page keeps what it had.
             sent = form.add_initial_prefix(field_name) in form.data
             self.show_hidden_initial |= sent or not form.is_bound
         return super().get_bound_field(form, field_name)
+
+    def _overridden(self, rules: Rules, name: str) -> forms.Field | None:
+        """Return the field for a proxy or a child that gives the column another type, or none."""
+        if rules.columns.get(name) is not self._column or (rules.own and name in rules.own.fields):
+            return None
+        description = rules.model.fields.get(name) if rules.model else None
+        if description is not None and description.declared == self.type:
+            return None
+        stock = self._as_stock()
+        if description is None:
+            return stock
+        return _column_field(self._column, description, stock, keep_widget=self._keeps_widget)
+
+    def _as_stock(self) -> forms.Field:
+        """Return the field that this stands in for, with the options that the form has set."""
+        stock = copy.deepcopy(self._stock)
+        vars(stock).update({option: getattr(self, option) for option in _KEPT})
+        return stock
 
     def _cleaned(self, value: Any) -> Any:
         return to_column(self._column, value)
@@ -172,10 +196,12 @@ def retype(form: forms.BaseForm, name: str, column: Column, description: Descrip
     """Replace a field that a model form has made from a column that the form has a type for."""
     meta = form._meta  # type: ignore[attr-defined]
     if can_retype(column) and name not in (meta.field_classes or ()):
-        stock = form.fields[name]
-        stock = stock._stock if isinstance(stock, ColumnField) else stock
+        field = form.fields[name]
+        stock = field._as_stock() if isinstance(field, ColumnField) else field
         keep_widget = name in (meta.widgets or ())
         form.fields[name] = _column_field(column, description, stock, keep_widget=keep_widget)
+    else:
+        show_as_term(form, name)
 
 
 def column_formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
@@ -206,8 +232,10 @@ def _bind_stock(
     if isinstance(form, forms.BaseModelForm) and name == column.name:
         record = attach(form).model
         is_declared = is_chosen or name in getattr(form, "declared_fields", ())
-        # A proxy or a child shares its columns with a parent that may know nothing of its decl.
-        if record and name in record.fields and not is_declared:
+        if record and name in record.fields and is_declared:
+            show_as_term(form, name)
+        elif record and name in record.fields:
+            # A proxy or a child shares its columns with a parent that may know nothing of its decl.
             retype(form, name, column, record.fields[name])
             if form.fields[name] is not field:
                 return form.fields[name].get_bound_field(form, name)

@@ -36,6 +36,8 @@ class Rules:
 
     def __init__(self, form: forms.BaseForm, own: Record | None, *, siblings: bool) -> None:
         self.form, self.own, self.siblings = form, own, siblings
+        #: The initial values of the stock fields whose ``initial`` has been replaced by the dump.
+        self.dumped: dict[str, Any] = {}
 
     @property
     def instance(self) -> models.Model | None:
@@ -109,6 +111,8 @@ class Rules:
     def initial(self, name: str) -> Any:
         """Return the value that a name has before the form is filled in, or ``None``."""
         form, column, model = self.form, self.columns.get(name), self.model
+        if name in self.dumped:
+            return self.dumped[name]
         given = form.initial.get(name)
         if self.instance is not None and column is not None:
             if column.is_relation or given is None or given is vars(self.instance).get(name):

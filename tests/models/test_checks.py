@@ -10,7 +10,7 @@ from django.test.utils import isolate_apps
 import eon
 from eon.types import Date, Integer, Optional
 from eon.world import Amount, Country, Phone, PostalCode
-from eon_django.forms import EonForm, EonFormField, EonFormMixin
+from eon_django.forms import EonForm, EonFormField, EonFormMixin, EonModelForm
 from eon_django.models import EonJSONField, EonModelMixin, EonValidator
 from eon_django.rest import EonSerializer
 from tests.models.models_app.eon_types import Config, Signature
@@ -155,3 +155,17 @@ def test_an_unknown_setting(settings):
     settings.EON = {"MAX_DEPT": 3}
     found = [each for each in checks.run_checks(tags=["eon"]) if each.id == "eon.W001"]
     assert [each.hint for each in found] == ["Did you mean 'MAX_DEPTH'?"]
+
+
+@pytest.mark.parametrize(
+    ("base", "declared", "expected"),
+    [
+        (forms.ModelForm, {"credit": forms.DecimalField()}, ["eon.W005"]),
+        (forms.ModelForm, {"credit": forms.CharField()}, ["eon.W005"]),
+        (forms.ModelForm, {"credit": forms.IntegerField(), "phone": forms.CharField()}, []),
+        (EonModelForm, {"credit": forms.DecimalField()}, []),
+    ],
+)
+def test_a_stock_model_form_that_would_convert_a_value_again(base, declared, expected, check_class):
+    meta = type("Meta", (), {"model": Client, "fields": ["credit", "phone"]})
+    assert ids(check_class(base, Meta=meta, **declared)) == expected

@@ -2,14 +2,14 @@
 
 import pytest
 from django import forms
-from django.forms import inlineformset_factory
+from django.forms import inlineformset_factory, modelform_factory
 
 import eon
-from eon.types import Optional, String
+from eon.types import Integer, Optional, String
 from eon_django.forms import EonForm, EonModelForm
 from tests.forms.page import untouched
 from tests.models.models_app.eon_types import Charge, Euros, Minor
-from tests.models.models_app.models import Basket, Posting
+from tests.models.models_app.models import Basket, Client, NamedClient, Posting
 
 pytestmark = pytest.mark.django_db
 
@@ -111,3 +111,55 @@ def test_initial_text_is_a_term(initial, shown):
             return str(int(value) / 100)
 
     assert form_class({"fee": Lenient})(initial={"fee": initial})["fee"].value() == shown
+
+
+def resubmit(cls, row, **changes):
+    """Return what a row's form shows as its credit, and what is there once that is sent back."""
+    data = untouched(cls(instance=row))
+    form = cls(data | changes, instance=row)
+    assert form.has_changed() == bool(changes)
+    return data["credit"], form.save().credit
+
+
+@pytest.mark.parametrize(
+    ("field", "shown"),
+    [(forms.DecimalField, "12.50"), (forms.CharField, "12.50"), (forms.IntegerField, "1250")],
+)
+def test_a_stock_field_on_a_typed_column_converts_nothing_twice(field, shown, base):
+    class Declared(EonModelForm):
+        credit = field()
+
+    for cls in (
+        modelform_factory(Client, Declared, ["credit"]),
+        modelform_factory(Client, base, ["credit"], field_classes={"credit": field}),
+    ):
+        Client.objects.all().delete()
+        assert resubmit(cls, Client.objects.create(credit=1250)) == (shown, 1250)
+
+
+def test_a_stock_field_that_cannot_hold_the_dump_refuses_it():
+    class Form(EonModelForm):
+        credit = forms.IntegerField()
+        eon_decl = {"credit": Euros}
+
+    cls, row = modelform_factory(Client, Form, ["credit"]), Client(credit=1250)
+    assert cls(untouched(cls(instance=row)), instance=row).has_error("credit", "invalid")
+
+
+def test_a_decl_set_in_init_shows_the_dump(monkeypatch):
+    class Form(EonModelForm):
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            self.eon_decl = {"credit": Euros}
+
+    monkeypatch.setattr(Client, "eon_decl", None)
+    cls = modelform_factory(Client, Form, ["credit"])
+    assert resubmit(cls, Client.objects.create(credit=1250)) == ("12.50", 1250)
+
+
+@pytest.mark.parametrize("decl", [None, {"credit": Integer}])
+def test_a_proxy_can_replace_or_end_its_parent_s_type(decl, base, monkeypatch):
+    monkeypatch.setattr(NamedClient, "eon_decl", decl)
+    cls, row = modelform_factory(NamedClient, base, ["credit"]), NamedClient(credit=1250)
+    assert resubmit(cls, row, credit="13") == ("1250", 13)
+    assert 'step="any"' not in str(cls()["credit"])
