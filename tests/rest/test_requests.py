@@ -4,6 +4,7 @@ import json
 from decimal import Decimal
 
 import pytest
+from django.utils import translation
 
 import eon
 from eon import types
@@ -188,5 +189,6 @@ def test_a_body_that_is_no_object_is_refused(api, body):
 
 
 def test_messages_follow_the_language_of_the_request(api):
-    response = api({"name": String}).post({}, headers={"Accept-Language": "de"})
+    with translation.override("en"):  # The middleware would leave German active.
+        response = api({"name": String}).post({}, headers={"Accept-Language": "de"})
     assert response.json()["name"][0].startswith("Dieses Feld")

@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.http import JsonResponse
 from django.test import Client
 from django.urls import path
+from django.utils import translation
 from django.utils.decorators import method_decorator
 from django.views import View
 from rest_framework import pagination, permissions, viewsets
@@ -227,7 +228,8 @@ def test_a_type_gets_the_user_and_may_query_the_database(db, post, client, async
 
 @pytest.mark.parametrize("name", ["function", "coroutine", "drf_function"])
 def test_messages_are_in_the_language_of_the_request(post, name):
-    errors = post(f"/{name}", {"lo": 1}, headers={"Accept-Language": "de"}).json()
+    with translation.override("en"):  # The middleware would leave German active.
+        errors = post(f"/{name}", {"lo": 1}, headers={"Accept-Language": "de"}).json()
     assert "erforderlich" in errors["hi"][0]
 
 
