@@ -26,5 +26,6 @@ class EonConfig(AppConfig):
         _host.discover_types()
         from eon_django import checks  # noqa: F401 - They register themselves.
 
+        import_module("eon_django.rest")  # It tells stock model serializers of `EonJSONField`.
         if find_spec("drf_spectacular"):
             import_module("eon_django.rest._openapi")

@@ -19,6 +19,14 @@ from eon_django.rest._record import FOREIGN, Entry
 class ModelDeclared(Declared):
     """The decl is the model's. It knows columns by their own names, whatever a field is called."""
 
+    def __init__(self, owner: Any) -> None:
+        super().__init__(owner)
+        self._model = getattr(self._meta, "model", None)
+
+    def is_outdated(self) -> bool:
+        """Return whether ``Meta.model`` has been set since, as a view for any model may do."""
+        return self._model is not getattr(self._meta, "model", None)
+
     @cached_property
     def model_record(self) -> Record | None:
         model, name = self.owner.Meta.model, self.owner.__name__

@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-from rest_framework.serializers import ModelSerializer
+from rest_framework.serializers import JSONField, ModelSerializer
 
 from eon.adapters import ABSENT, describe
 from eon_django._columns import DocumentColumn
-from eon_django.rest._column_field import ColumnField
+from eon_django.rest._column_field import ColumnField, DocumentField
+from eon_django.rest._declaring import Declared
 from eon_django.rest._fast import SKIPPED_HOOKS, keeps_hooks
 from eon_django.rest._model_declaring import ModelDeclared
 from eon_django.rest._model_presenter import model_presenter
@@ -27,6 +28,14 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
     """
 
     _eon_declared_by = ModelDeclared
+
+    @classmethod
+    def _eon_declared(cls) -> Declared:
+        declared = super()._eon_declared()
+        if isinstance(declared, ModelDeclared) and declared.is_outdated():
+            cls._eon_cache.clear()
+            return super()._eon_declared()
+        return declared
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return the serializer's context, over that of the model if it has one."""
@@ -50,6 +59,9 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
             description = describe(spec)
         else:
             return stock, kwargs
+        if stock is DocumentField:
+            stock = JSONField
+            del kwargs["model_field"]
         if description.shape != "value" or isinstance(model_field, DocumentColumn):
             kwargs.pop("style", None)
         if description.nullable:

@@ -355,3 +355,21 @@ def test_without_time_zones_a_document_holds_naive_times(settings, serve):
     assert alarm.at == alarm.ring["at"] == datetime.datetime(2027, 1, 1, 12)
     shown = serve(model_serializer(Alarm), alarm).patch({"ring": {"times": 2}}).json()
     assert shown["ring"] == {**term["ring"], "times": 2}
+
+
+def test_a_stock_model_serializer_checks_a_typed_json_column(serve, guest):
+    api = serve(model_serializer(Guest, ["stay"], serializers.ModelSerializer), guest)
+    assert codes(api.put({"stay": {**STAY, "guests": 0}})) == {"stay.guests": "min_value"}
+    assert api.put({"stay": STAY}).json() == {"stay": STAY}
+    assert codes(api.patch({"stay": {"start": "2027-04-01"}})) == {"stay.end": "min_value"}
+    assert api.patch({"stay": {"guests": 3}}).json() == {"stay": {**STAY, "guests": 3}}
+    assert Guest.objects.get().stay["deposit"] == Decimal("10.50")
+    assert 'name="stay.guests"' in api.client.get("/", HTTP_ACCEPT="text/html").text
+    assert api.put({"stay": None}).json() == {"stay": None}
+
+
+def test_a_serializer_whose_model_is_set_later_keeps_to_that_model():
+    cls = model_serializer(Group, ["name"])
+    assert checked(cls(data={"name": "Ada"})) == {"name": "Ada"}
+    cls.Meta.model, cls.Meta.fields = Guest, ["phone"]
+    assert checked(cls(data={"phone": LOCAL})) == {"phone": E164}
