@@ -149,7 +149,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
 
     @property
     def _among_siblings(self) -> bool:
-        return hasattr(self.parent, "_record_description")
+        return hasattr(self.parent, "_eon_record")
 
     @property
     def _place(self) -> str:

@@ -107,7 +107,7 @@ def _without_fixed_fields(serializer: Any) -> Description | None:
     """Return a serializer's decl, if it is one that chooses its fields from the data."""
     if not isinstance(serializer, EonSerializer):
         return None
-    description = serializer._record_description()
+    description = serializer._eon_record().description
     return description if description.dynamic or description.shape != "record" else None
 
 

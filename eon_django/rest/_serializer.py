@@ -13,7 +13,7 @@ from rest_framework.utils import html, representation
 from rest_framework.utils.serializer_helpers import BindingDict
 
 import eon
-from eon.adapters import ABSENT, Binding, Description
+from eon.adapters import ABSENT, Binding
 from eon_django._timezones import from_django
 from eon_django._uses import finder
 from eon_django.rest._context import LazyContext, inherited_context
@@ -111,12 +111,6 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     def _eon_keys(self) -> dict[str, str]:
         """Return the key that each field has in the record."""
         return self._eon_declared().keys_for(self._eon_fields())
-
-    def _record_description(self) -> Description:
-        return self._eon_record().description
-
-    def _unknown_policy(self) -> str:
-        return self._eon_declared().unknown
 
     # Input
 

@@ -48,7 +48,7 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
 
     def map_serializer(self, auto_schema: Any, direction: Direction) -> Schema:
         serializer, patched = self.target, is_patched_serializer(self.target, direction)
-        record: Description = serializer._record_description()
+        record: Description = serializer._eon_record().description
         schema: Schema = auto_schema._map_serializer(
             _with_partial_fields(serializer) if patched else serializer,
             direction,
@@ -59,9 +59,10 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
             typed = TypeSchema(record, auto_schema.registry, patched=patched)
             text = eon.omit(schema, ["type", "properties", "required"])
             return _extended(typed.openapi(), schema, auto_schema.registry) | text
-        if record.dynamic or serializer._unknown_policy() == "keep":
+        unknown = serializer._eon_record().unknown
+        if record.dynamic or unknown == "keep":
             schema["additionalProperties"] = {}
-        elif serializer._unknown_policy() == "reject":
+        elif unknown == "reject":
             schema["additionalProperties"] = False
         return schema
 
