@@ -187,7 +187,13 @@ def _is_from_admin(widget: Any) -> bool:
     return cls.__module__ == "django.contrib.admin.widgets"
 
 
-def can_retype(column: Column) -> bool:
+def _offers_values(stock: forms.Field, description: Description) -> bool:
+    """Return whether a column's choices stay values, as their terms would vary with a sibling."""
+    has_sources = any(description.needs.values()) or bool(description.depends_on)
+    return isinstance(stock, forms.ChoiceField) and has_sources
+
+
+def _can_retype(column: Column) -> bool:
     """Return whether a column's input is text. The others' types judge the cleaned object."""
     return not column.is_relation and not isinstance(column, models.FileField | DocumentColumn)
 
@@ -195,7 +201,7 @@ def can_retype(column: Column) -> bool:
 def retype(form: forms.BaseForm, name: str, column: Column, description: Description) -> None:
     """Replace a field that a model form has made from a column that the form has a type for."""
     meta = form._meta  # type: ignore[attr-defined]
-    if can_retype(column) and name not in (meta.field_classes or ()):
+    if _can_retype(column) and name not in (meta.field_classes or ()):
         field = form.fields[name]
         stock = field._as_stock() if isinstance(field, ColumnField) else field
         keep_widget = name in (meta.widgets or ())
@@ -214,11 +220,14 @@ def column_formfield(column: Column, formfield: Callable[..., Any], **kwargs: An
     # A decl that is wrong must not stop the import of a form: the system checks report it.
     with suppress(eon.DeclError, ImproperlyConfigured):
         record = model_record(column.model)
-        if record and column.name in record.fields and can_retype(column) and not is_chosen:
+        description = record.fields.get(column.name) if record else None
+        if (
+            description
+            and _can_retype(column)
+            and not (is_chosen or _offers_values(stock, description))
+        ):
             keep_widget = widget is not None and not _is_from_admin(widget)
-            field = _column_field(
-                column, record.fields[column.name], stock, keep_widget=keep_widget
-            )
+            field = _column_field(column, description, stock, keep_widget=keep_widget)
             field.validators += kwargs.get("validators", ())
             return field
     stock.bound_field_class = partial(_bind_stock, column, stock.bound_field_class, is_chosen)
@@ -234,7 +243,7 @@ def _bind_stock(
         is_declared = is_chosen or name in getattr(form, "declared_fields", ())
         if record and name in record.fields and is_declared:
             show_as_term(form, name)
-        elif record and name in record.fields:
+        elif record and name in record.fields and not _offers_values(field, record.fields[name]):
             # A proxy or a child shares its columns with a parent that may know nothing of its decl.
             retype(form, name, column, record.fields[name])
             if form.fields[name] is not field:

@@ -163,3 +163,10 @@ def test_a_proxy_can_replace_or_end_its_parent_s_type(decl, base, monkeypatch):
     cls, row = modelform_factory(NamedClient, base, ["credit"]), NamedClient(credit=1250)
     assert resubmit(cls, row, credit="13") == ("1250", 13)
     assert 'step="any"' not in str(cls()["credit"])
+
+
+def test_a_column_s_choices_stay_values_where_terms_depend_on_a_sibling(base, basket, monkeypatch):
+    monkeypatch.setattr(Posting._meta.get_field("price"), "choices", [(450, "Low"), (900, "High")])
+    cls, row = modelform_factory(Posting, base, ["price"]), basket.posting_set.get()
+    assert '<option value="450" selected>Low</option>' in str(cls(instance=row))
+    assert cls({"price": "900"}, instance=row).save().price == 900
