@@ -14,6 +14,7 @@ import eon
 from eon.adapters import Description, describe
 from eon_django._uses import Use, all_uses
 from eon_django.checks._settings import suggestion
+from eon_django.forms import EonFormMixin
 
 _UNTYPABLE = "No data could pass or fail this decl: every use of it raises eon.DeclError."
 _Apps = Sequence[AppConfig] | None
@@ -29,6 +30,8 @@ def _check_use(use: Use) -> Iterator[checks.CheckMessage]:
     owner = use.owner if use.kind == "model" else use.label
     try:
         description = describe(use.spec())
+        if _awaits_model(use):
+            return
         if use.part == "eon_decl" and (strays := list(_check_keys(use, description, owner))):
             yield from strays
             return
@@ -39,6 +42,12 @@ def _check_use(use: Use) -> Iterator[checks.CheckMessage]:
         description.require(use.siblings)
     except eon.DeclError as error:
         yield _message(use, f"{use.part}: {error}", _UNTYPABLE, owner, "eon.E001")
+
+
+def _awaits_model(use: Use) -> bool:
+    """Return whether it is a model form whose columns the admin or a factory will supply."""
+    is_model_form = use.kind == "form" and issubclass(use.owner, forms.ModelForm)
+    return is_model_form and issubclass(use.owner, EonFormMixin) and use.owner._meta.model is None
 
 
 def _check_keys(use: Use, description: Description, owner: Any) -> Iterator[checks.CheckMessage]:

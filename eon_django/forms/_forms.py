@@ -22,7 +22,7 @@ from eon_django.forms._field import EonFormField
 from eon_django.forms._model_fields import retype
 from eon_django.forms._nested import OptionalPartField, leaves
 from eon_django.forms._ordered import OrderedCleaning
-from eon_django.forms._rules import Rules, member
+from eon_django.forms._rules import Rules, class_fields, member
 from eon_django.forms._stock import show_as_term
 from eon_django.forms._typed import TypedField
 
@@ -199,12 +199,19 @@ def is_lasting(cls: type) -> bool:
     return found is cls
 
 
+def _names(cls: type) -> list[str]:
+    """Return the keys and columns that a form class has for its types to take parameters from."""
+    model = getattr(getattr(cls, "_meta", None), "model", None)
+    keys = [name.partition(".")[0] for name in class_fields(cls)]
+    return [*keys, *(columns(model) if model else ())]
+
+
 @finder
 def _uses() -> Iterator[Use]:
     for cls in filter(is_lasting, subclasses(forms.BaseForm)):
-        fields = getattr(cls, "base_fields", {})
-        model = getattr(getattr(cls, "_meta", None), "model", None)
-        names = [*(name.partition(".")[0] for name in fields), *(columns(model) if model else ())]
+        # A base class may leave it to its subclasses to add a sibling.
+        heirs = filter(is_lasting, subclasses(cls))
+        names = [name for each in (cls, *heirs) for name in _names(each)]
         is_mixed = issubclass(cls, EonFormMixin)
         if is_mixed and getattr(getattr(cls, "Meta", None), "decl", None) is not None:
             yield Use("form", cls, "Meta.decl", partial(_class_spec, cls), names)

@@ -14,7 +14,7 @@ from eon_django._records import Record
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._cleaning import Cleaning, clean_field
 from eon_django.forms._nested import Group, report
-from eon_django.forms._rules import Rules
+from eon_django.forms._rules import Rules, class_fields
 from eon_django.forms._typed import TypedField
 
 
@@ -41,7 +41,7 @@ class OrderedCleaning(Cleaning):
 
     def _require_fields(self, own: Record) -> None:
         form = self.form
-        known = {*self._names, *self.rules.columns, *self.rules.class_fields, *form.initial}
+        known = {*self._names, *self.rules.columns, *class_fields(type(form)), *form.initial}
         for key in own.fields:
             if key not in known and not hasattr(form, "_eon_fields"):
                 raise ImproperlyConfigured(

@@ -31,6 +31,12 @@ def _kept_record(fields: tuple[tuple[str, int, eon.Type[Any]], ...]) -> Record:
     return Record({name: each for name, _id, each in fields}, "A form's fields")
 
 
+def class_fields(cls: type) -> list[str]:
+    """Return the names of a form class's fields, and of those that it removes from its parents'."""
+    declared = (name for base in cls.__mro__ for name in vars(base).get("declared_fields", ()))
+    return [*getattr(cls, "base_fields", ()), *declared]
+
+
 class Rules:
     """``own`` is the form's decl. ``siblings`` says whether its typed fields see one another."""
 
@@ -52,11 +58,6 @@ class Rules:
         return None if self.instance is None else model_record(type(self.instance))
 
     @property
-    def class_fields(self) -> Mapping[str, forms.Field]:
-        """The fields of the form's class, some of which this form may have removed."""
-        return getattr(self.form, "base_fields", {})
-
-    @property
     def parents(self) -> dict[str, models.Model]:
         """The row that this form is an inline of, by the name of the foreign key."""
         return {
@@ -70,7 +71,7 @@ class Rules:
         if record is not None and record is self.model:
             return list(self.columns)
         keys = self.own.fields if self.own else ()
-        return [*self.form.fields, *self.class_fields, *keys, *self.columns]
+        return [*self.form.fields, *class_fields(type(self.form)), *keys, *self.columns]
 
     def records(self, name: str) -> list[Record]:
         """Return the records with a type for a name. The first reads the term; others judge."""

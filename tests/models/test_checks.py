@@ -169,3 +169,31 @@ def test_an_unknown_setting(settings):
 def test_a_stock_model_form_that_would_convert_a_value_again(base, declared, expected, check_class):
     meta = type("Meta", (), {"model": Client, "fields": ["credit", "phone"]})
     assert ids(check_class(base, Meta=meta, **declared)) == expected
+
+
+def test_a_model_form_may_get_its_model_from_the_admin(check_class):
+    attributes = {"code": EonFormField(PostalCode), "eon_decl": {"phone": Phone}}
+    assert check_class(EonModelForm, **attributes) == []
+    attributes["eon_decl"] = {"phone": "no_such_type"}
+    assert ids(check_class(EonModelForm, **attributes)) == ["eon.E001"]
+
+
+def test_a_base_form_may_leave_a_sibling_to_its_subclasses(monkeypatch):
+    base = type("Odd", (EonForm,), {"__module__": __name__, "code": EonFormField(PostalCode)})
+    monkeypatch.setitem(globals(), "Odd", base)
+    for name, fields in [("OddWhole", {"country": forms.CharField()}), ("OddLacking", {})]:
+        monkeypatch.setitem(
+            globals(), name, type(name, (base,), {"__module__": __name__, **fields})
+        )
+    assert [each.obj for each in run(f"{__name__}.Odd")] == [f"{__name__}.OddLacking"]
+
+
+def test_a_subclass_may_remove_a_field_of_the_decl(check_class):
+    class Whole(EonFormMixin, forms.Form):
+        country = forms.CharField()
+        code = forms.CharField()
+        eon_decl = {"country": Country, "code": PostalCode}
+
+    assert check_class(Whole, country=None) == []
+    form = globals()["Odd"]({"code": "sw1a 1aa"}, initial={"country": "GB"})
+    assert (form.errors, form.cleaned_data) == ({}, {"code": "SW1A 1AA"})
