@@ -48,6 +48,7 @@ class Limits:
 class Settings(TypedDict, total=False):
     limits: Limits
     timezone: Callable[[], tzinfo | None]
+    storage_timezone: Callable[[], tzinfo | None]
     translate: Callable[[str], str]
     rejections: Callable[[Exception], Sequence[Invalid]]
     unwrap: Callable[[Any], Any]
@@ -58,6 +59,7 @@ class _Host:
     def __init__(self) -> None:
         self.limits = Limits()
         self.timezone: Callable[[], tzinfo | None] = lambda: None
+        self.storage_timezone: Callable[[], tzinfo | None] = lambda: None
         self.translate: Callable[[str], str] = lambda template: template
         self.rejections: Callable[[Exception], Sequence[Invalid]] = lambda error: ()
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
@@ -72,6 +74,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
 
     - ``limits``: a `Limits`.
     - ``timezone()``: the zone of a date and time that comes with no offset, or ``None``.
+    - ``storage_timezone()``: the zone in which moments are kept as local times, if they are.
     - ``translate(template)``: a message template in the reader's language.
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.

@@ -13,12 +13,14 @@ from django.utils.translation import gettext
 import eon
 from eon_django._errors import rejections
 from eon_django._settings import limits
+from eon_django._timezones import storage_timezone
 
 
 def install() -> None:
     eon.configure(
         limits=limits(),
         timezone=timezone.get_current_timezone,
+        storage_timezone=storage_timezone,
         translate=gettext,
         rejections=rejections,
         unwrap=_unwrap,

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
+
+
+def storage_timezone() -> tzinfo | None:
+    """Return the zone of the naive times that Django stores, if it does."""
+    return None if settings.USE_TZ else timezone.get_current_timezone()
 
 
 def to_django(value: Any) -> Any:

@@ -7,6 +7,7 @@ import os
 
 import pytest
 from django.test import TransactionTestCase
+from django.utils import translation
 from hypothesis import HealthCheck, settings
 
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
@@ -22,6 +23,13 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("eon")
+
+
+@pytest.fixture(autouse=True)
+def default_language():
+    """A request leaves its language active."""
+    yield
+    translation.deactivate()
 
 
 def uses_database(item):

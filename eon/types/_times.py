@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from datetime import UTC, date, datetime, time, tzinfo
+from datetime import MAXYEAR, MINYEAR, UTC, date, datetime, time, tzinfo
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
@@ -37,6 +37,7 @@ _PRECISION_MESSAGES = {
 }
 _NO_OFFSET = _("Must have an offset from UTC, such as Z or +01:00.")
 _UNCLEAR = _("This local time is skipped or repeated when the clocks change; give its offset.")
+_OUT_OF_RANGE = _("Must lie between the years 1 and 9999 in local time.")
 _BSON_PRECISION = _('BSON holds no microseconds. Use DateTime(precision="ms").')
 _BOUND_MESSAGES = {
     "min_value": _("Must not be before {min}."),
@@ -189,6 +190,11 @@ class DateTime(Prim[datetime]):
     def validate(self, term: datetime, params: Params) -> bool:
         if term.microsecond % _STEPS[params["precision"]]:
             raise Invalid(_PRECISION_MESSAGES[params["precision"]], details={})
+        if term.year in (MINYEAR, MAXYEAR) and (zone := host.storage_timezone()):
+            try:
+                term.astimezone(zone)
+            except OverflowError:
+                raise Invalid(_OUT_OF_RANGE, details={}) from None
         return check_bounds(self, term, params)
 
     def dump(self, value: datetime, params: Params) -> str:
@@ -217,6 +223,7 @@ class DateTime(Prim[datetime]):
         usual = re.compile(rf"{_DAY}T(?:[01][0-9]|2[0-3]):[0-9]{{2}}:[0-9]{{2}}{fraction}Z")
         code.require("type({term}) is str and {matches}({term})", matches=usual.fullmatch)
         code.attempt("({moment} := {parse}({term}))", parse=datetime.fromisoformat)
+        code.rule("1 < {moment}.year < 9999")
         bounds_shortcut(code, "{moment}", datetime)
         return "{moment}"
 
@@ -225,5 +232,6 @@ class DateTime(Prim[datetime]):
         code.attempt("{term}.tzinfo is {UTC}", UTC=UTC)
         if code.constant("precision") != "us":
             code.rule("not {term}.microsecond")
+        code.rule("1 < {term}.year < 9999")
         bounds_shortcut(code, "{term}", datetime)
         return "{term}.isoformat()[:-6] + 'Z'"

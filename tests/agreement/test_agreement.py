@@ -68,3 +68,10 @@ def test_patch_agrees_with_update(changes, format):
     row = Booking.objects.create(**stored)
     expected = entrances.by_eon(lambda: Stay().update(stored, changes))
     assert entrances.by_model_api(changes, format, row.pk) == expected
+
+
+def test_without_time_zones_a_moment_that_has_no_local_time_is_refused(settings, admin_client):
+    forever = GOOD | {"arrival": "9999-12-31T23:59:59Z"}
+    assert Stay().check(forever)["arrival"].year == 9999
+    settings.USE_TZ, settings.TIME_ZONE = False, "Europe/Berlin"
+    assert assert_all_agree(forever, admin_client) == "codes"
