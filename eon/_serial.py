@@ -55,9 +55,7 @@ _CODECS = {
     "$bytes": _Codec(bytes, lambda b: base64.b64encode(b).decode(), base64.b64decode),
     "$zone": _Codec(ZoneInfo, lambda zone: zone.key, ZoneInfo),
     "$offset": _Codec(timezone, lambda zone: zone.utcoffset(None).total_seconds(), _fixed_zone),
-    "$regex": _Codec(
-        re.Pattern, lambda p: [p.pattern, p.flags], lambda p: re.compile(p[0], p[1] & ~re.DEBUG)
-    ),
+    "$regex": _Codec(re.Pattern, lambda p: [p.pattern, p.flags], _regex),
 }
 _COLLECTIONS: dict[str, Any] = {"$tuple": tuple, "$set": set, "$frozenset": frozenset}
 

@@ -18,6 +18,7 @@ from eon._engine.tracing import Tracer, Visit
 from eon._errors import CheckError, Issue
 from eon._host import host
 from eon._markers import ABSENT
+from eon._parameters import Params
 from eon._specs import Spec, as_type
 from eon._type import Type
 from eon.adapters._fields import FieldCheck
@@ -57,6 +58,10 @@ class Binding:
 
     def _old_inputs(self, siblings: _Named) -> Inputs:
         return self._entry.inputs if siblings is None else self._inputs(siblings)
+
+    def params(self) -> Params:
+        """Return the type's own parameters, with ``None`` for those that cannot be had."""
+        return self._entry.node.arguments.known(self._entry.inputs, self._run.context)
 
     def read(self, term: Any) -> Any:
         """Return the value of a term, or raise `CheckError`."""

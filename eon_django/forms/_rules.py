@@ -175,9 +175,7 @@ def _parameters(
     rec: Description, siblings: Mapping[str, Any], context: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Return a Rec's parameters, which are all that its fields see of what is around it."""
-    binding = Binding(rec.target, siblings=_unknown(rec) | dict(siblings), context=context)
-    visits = binding.trace(None).visits  # Null is refused before any callback runs.
-    return dict(visits[0].params if visits else rec.params)
+    return dict(Binding(rec.target, siblings=siblings, context=context).params())
 
 
 def _default(description: Description) -> Any:
