@@ -130,8 +130,8 @@ class FixedPoint(Prim[decimal.Decimal]):
         fraction = {None: r"(\.[0-9]+)?", 0: ""}.get(places, rf"(\.[0-9]{{1,{places}}})?")
         return {"type": "string", "format": "decimal", "pattern": f"^-?[0-9]{whole}{fraction}$"}
 
-    def _require_usual(self, code: Shortcut, text: str) -> None:
-        """Require text that `usual_text` matches."""
+    def _require_usual(self, code: Shortcut, text: str, *, is_own: bool = False) -> None:
+        """Require text that `usual_text` matches. It ``is_own`` if a decimal wrote it."""
         raise NotImplementedError
 
     def _read_shortcut(self, code: Shortcut) -> str:
@@ -146,9 +146,9 @@ class FixedPoint(Prim[decimal.Decimal]):
 
     def _write_shortcut(self, code: Shortcut) -> str:
         code.require(
-            "type({term}) is {Decimal} and ({text} := str({term}))", Decimal=decimal.Decimal
+            "type({term}) is {Decimal} and ({text} := f'{{{term}!s}}')", Decimal=decimal.Decimal
         )
-        self._require_usual(code, "{text}")
+        self._require_usual(code, "{text}", is_own=True)
         if self._bounded(code):
             bounds_shortcut(code, "{term}", decimal.Decimal)
         return "{text}"
@@ -198,14 +198,18 @@ class Decimal(FixedPoint):
     def dump_shortcut(self, code: Shortcut) -> str:
         return self._write_shortcut(code)
 
-    def _require_usual(self, code: Shortcut, text: str) -> None:
+    def _require_usual(self, code: Shortcut, text: str, *, is_own: bool = False) -> None:
         known = code.is_constant("places") and code.is_constant("max_digits")
         places = code.constant("places") if known else None
         if places and (whole := _whole_digits(places, code.constant("max_digits"))):
             # What the pattern asks, in half the time.
             code.define(point=-places - 1, longest=whole + 1 + places)
             code.attempt(f"{text}[{{point}}] == '.' and len({text}) <= {{longest}}")
-            code.require(f"{text}.replace('.', '', 1).isdigit() and {text}.isascii()")
+            if is_own and places < 4:
+                # There an exponent would take four places or more, so only a sign is left to find.
+                code.require(f"{text} >= '0'")
+            else:
+                code.require(f"{text}.replace('.', '', 1).isdigit() and {text}.isascii()")
         else:
             code.use("places")
             code.use("max_digits")

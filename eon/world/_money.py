@@ -76,7 +76,7 @@ class Amount(FixedPoint):
     def dump_shortcut(self, code: Shortcut) -> str:
         return self._write_shortcut(code)
 
-    def _require_usual(self, code: Shortcut, text: str) -> None:
+    def _require_usual(self, code: Shortcut, text: str, *, is_own: bool = False) -> None:
         most = code.constant("max_digits")
         tests = {name: usual_text(each.exponent, most) for name, each in _currencies().items()}
         code.use("currency")

@@ -63,7 +63,16 @@ _NEAR_MISSES = [
     *["0001-01-01T00:00:00+14:00", "0b9f6a52-3c1e-4d7a-9b0e-5f2a8c4d6e71", "a\0b", "\ud800"],
     *["a\nb", "a@b.se", "a@..", "http://[", "https://a.se:x", "+442079460018", "::1", "=", "\x1c1"],
     *[0, 1, 5, -1, 2**31, 2**64, 10**1500, 1.0, 1.5, -0.0, 1e300, float("nan"), float("inf")],
-    *[Decimal("1.50"), Decimal("1E+2"), Decimal("sNaN"), date(2026, 1, 1), datetime(2026, 1, 1)],
+    *[
+        Decimal("1.50"),
+        Decimal("1E+2"),
+        Decimal("1.5E+7"),
+        Decimal("-0.00"),
+        Decimal("-1.50"),
+        Decimal("sNaN"),
+        date(2026, 1, 1),
+        datetime(2026, 1, 1),
+    ],
     *[datetime(2026, 1, 1, tzinfo=UTC), timedelta(1), b"x", Size.SMALL, (1,), {1}],
 ]
 JUNK = nesting(

@@ -22,6 +22,8 @@ WITH_SHORTCUTS = [
     types.Decimal(),
     types.Decimal(places=2, min="1.5"),
     types.Decimal(places=0, max=1),
+    types.Decimal(places=2),
+    types.Decimal(places=4),
     types.Decimal(max_digits=2),
     types.Decimal(max_digits=2, places=2),
     types.String(),
