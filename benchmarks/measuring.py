@@ -8,12 +8,13 @@ import tempfile
 import timeit
 import tracemalloc
 from collections.abc import Callable, Mapping
+from statistics import median
 
 _BATCH_SECONDS = 0.02
 
 
 def race(runners: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """Return each runner's best time in microseconds.
+    """Return each runner's median time in microseconds.
 
     They take turns in short batches, so that a busy moment of the machine hits them alike. The
     garbage collector stays on, as it is in a server.
@@ -23,11 +24,11 @@ def race(runners: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, 
         name: max(1, int(_BATCH_SECONDS / min(timer.repeat(3, 1))))
         for name, timer in timers.items()
     }
-    best = dict.fromkeys(runners, float("inf"))
+    times: dict[str, list[float]] = {name: [] for name in runners}
     for _ in range(rounds):
         for name, timer in timers.items():
-            best[name] = min(best[name], timer.timeit(calls[name]) / calls[name] * 1e6)
-    return best
+            times[name].append(timer.timeit(calls[name]) / calls[name] * 1e6)
+    return {name: median(each) for name, each in times.items()}
 
 
 def peak_kib(runner: Callable[[], object]) -> float:
@@ -42,7 +43,7 @@ def peak_kib(runner: Callable[[], object]) -> float:
 
 def race_fresh(programs: Mapping[str, tuple[str, str]], rounds: int) -> dict[str, float]:
     """Like `race`, for ``(set-up, code)`` that must run in a new process each time."""
-    best = dict.fromkeys(programs, float("inf"))
+    times: dict[str, list[float]] = {name: [] for name in programs}
     with tempfile.TemporaryDirectory() as bytecode:
         # All get their bytecode from the first round, as installed packages have theirs.
         env = {**os.environ, "PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
@@ -51,5 +52,5 @@ def race_fresh(programs: Mapping[str, tuple[str, str]], rounds: int) -> dict[str
                 lines = ["import time", setup, "t = time.perf_counter()", code]
                 script = "\n".join([*lines, "print(time.perf_counter() - t)"])
                 seconds = float(subprocess.check_output([sys.executable, "-c", script], env=env))
-                best[name] = min(best[name], seconds * 1e6)
-    return best
+                times[name].append(seconds * 1e6)
+    return {name: median(each[1:]) for name, each in times.items()}

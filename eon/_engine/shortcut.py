@@ -69,11 +69,6 @@ class Shortcut:
             self._unused.discard(param)
             self._names[param] = self._variables[param]
 
-    @property
-    def validating(self) -> bool:
-        """Whether rules count."""
-        return self._out.mode.validating
-
     def require(self, condition: str, /, **constants: Any) -> None:
         """Add a condition on the input's form."""
         self._conditions.append(self._fill(condition, constants))
@@ -85,7 +80,7 @@ class Shortcut:
 
     def rule(self, condition: str, /, **constants: Any) -> None:
         """Add a condition that operations without validation leave out."""
-        if self.validating:
+        if self._out.mode.validating:
             self.require(condition, **constants)
 
     def limit(self, param: str, condition: str, kind: type) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import decimal
 import math
 import re
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from eon._engine.documents import LONG_NUMBER, NOT_FINITE, is_long_integer
@@ -118,21 +117,17 @@ class Integer(Prim[int]):
         return {"type": "integer", **_bound_keywords(params)}
 
     def shortcut(self, code: Shortcut) -> str:
-        return self._usual(code, code.require)
-
-    def dump_shortcut(self, code: Shortcut) -> str:
-        return self._usual(code, code.rule)
-
-    def _usual(self, code: Shortcut, limit_length: Callable[[str], None]) -> str:
         code.require("type({term}) is int")
         bounds_shortcut(code, "{term}", int)
         # Huge numbers go to the callbacks, which know the limit on length. Small ones compare
         # fastest.
         for bound, small in (("min", "{term} > -1_000_000_000"), ("max", "{term} < 1_000_000_000")):
-            limit = code.constant(bound) if code.validating and code.is_constant(bound) else None
+            limit = code.constant(bound) if code.is_constant(bound) else None
             if limit is None or abs(limit) > 2**100:
-                limit_length(f"{small} or {{term}}.bit_length() < 100")
+                code.rule(f"{small} or {{term}}.bit_length() < 100")
         return "{term}"
+
+    dump_shortcut = shortcut
 
 
 @register

@@ -76,16 +76,15 @@ class String(Prim[str]):
         code.require(
             "({text} := {term}.strip())" if code.constant("trim") else "({text} := {term})"
         )
-        code.require("{text}.isprintable()")  # So neither NUL nor a surrogate.
         return self._rules(code, "{text}")
 
     def dump_shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is str")
         code.rule("{term} and {term}.strip() == {term}" if code.constant("trim") else "{term}")
-        code.rule("{term}.isprintable()")
         return self._rules(code, "{term}")
 
     def _rules(self, code: Shortcut, text: str) -> str:
+        code.rule(f"{text}.isprintable()")  # So neither NUL nor a surrogate.
         code.limit("min_length", f"len({text}) >= {{min_length}}", int)
         code.limit("max_length", f"len({text}) <= {{max_length}}", int)
         if code.constant("pattern") is not None:
