@@ -24,7 +24,7 @@ def set_up_the_example() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--rounds", type=int, default=50, help="batches for each runner")
+    parser.add_argument("--rounds", type=int, default=40, help="batches for each runner")
     rounds = parser.parse_args().rounds
     set_up_the_example()
     from benchmarks import workloads  # Its serializers and models need the settings.

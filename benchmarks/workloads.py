@@ -175,11 +175,17 @@ def scaling(rounds: int) -> Iterator[Comparison]:
             "diff": partial(type.diff, old, new),
         }
 
-    small, large = runners(1_000), runners(10_000)
-    for name in small:
+    # One small order, again and again, would stay in the processor's cache as no large one can.
+    smalls, large = [runners(1_000) for _ in range(10)], runners(10_000)
+
+    def each_small(name: str) -> list[object]:
+        return [small[name]() for small in smalls]
+
+    for name in large:
         what = f"`{name}`, 10,000 lines"
-        yield _pair(what, large[name], "1,000 lines", small[name], 12, rounds)
-        peaks = peak_kib(large[name]), peak_kib(small[name])
+        took = race({"large": large[name], "ten": partial(each_small, name)}, rounds)
+        yield Comparison(what, took["large"], "1,000 lines", took["ten"] / 10, 12)
+        peaks = peak_kib(large[name]), peak_kib(smalls[0][name])
         yield Comparison(f"{what}, peak memory", peaks[0], "1,000 lines", peaks[1], 12, "KiB")
 
 
