@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from rest_framework import serializers
 
 import eon
+from eon.adapters import Binding
 from eon.types import Any, Boolean, Choice, Integer, ListOf, Optional, String
 from eon_django.rest import EonField, EonModelSerializer, EonSerializer
 from tests.rest.rest_app import models
@@ -139,7 +140,7 @@ def test_a_list_honours_overridden_to_representation():
 def test_patch_agrees_with_the_update_of_the_type(stored, sent):
     serializer = serializer_for(Sale)(stored, data=sent, partial=True)
     try:
-        expected = Sale().update(stored, sent)
+        expected = Binding(Sale()).update(stored, sent)  # As data off the wire.
     except eon.CheckError as error:
         paths = {
             ".".join(map(str, each.path)) or "non_field_errors": each.code for each in error.issues
