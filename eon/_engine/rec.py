@@ -12,7 +12,7 @@ from eon._engine.modes import DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, route
 from eon._engine.node import Node
 from eon._engine.record import MergingNode, RecordNode, is_record, open_record
-from eon._engine.rejection import Rejected
+from eon._engine.rejection import Rejected, note
 from eon._engine.shapes import restored
 from eon._equality import same
 from eon._host import host
@@ -133,14 +133,27 @@ class RecNode(CompositeNode, MergingNode):
         old_fields, new_fields = (cast("RecordNode", node).fields for node in (was, now))
         if old_fields.keys() != new_fields.keys():
             # Another alternative: what was sent replaces the record, and must be complete.
-            return now.apply(READ, changes or dumped, run, room, after)
+            return now.apply(
+                READ, changes or was.redump(stored, before, run, room), run, room, after
+            )
         # The same keys under other types: stored fields whose type changed are read again.
         retyped = [
             key
             for key, each in new_fields.items()
             if key in dumped and not _same_use(old_fields[key].node, before, each.node, after)
         ]
-        kept = {k: v for k, v in cast("RecordNode", was).stored(stored).items() if k not in retyped}
+        values = cast("RecordNode", was).stored(stored)
+        for key in retyped:
+            if key in changes and not isinstance(changes[key], Mapping):
+                continue  # What was sent replaces it.
+            field = old_fields[key]
+            try:
+                dumped[key] = field.node.redump(
+                    values[key], field.inputs(values, before), run, room - 1
+                )
+            except Rejected as child:
+                raise note(None, key, child) from None
+        kept = {key: value for key, value in values.items() if key not in retyped}
         sent = _overlay({key: dumped[key] for key in retyped}, changes, room)
         return now.update(kept, sent, {**after, **_by_name(before)}, after, run, room)
 

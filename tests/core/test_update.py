@@ -190,3 +190,21 @@ def test_patch_never_converts_twice_or_drops_a_key():
     numbered, stored = as_type({"n": Integer}), {"n": 1, "old": 2}
     assert codes(numbered.patch, stored, None) == {"old": "unknown_key"}
     assert numbered.patch(stored, [{"op": "remove", "path": "/old"}]) == {"n": 1}
+
+
+def test_a_dynamic_record_never_converts_a_stored_field_twice():
+    class Retyped(eon.Rec):
+        def decl(self, term, params):
+            return {"flag": Integer, "n": Doubled if term["flag"] else Optional(Doubled)}
+
+    class Rekeyed(eon.Rec):
+        parameters = ["flag"]
+
+        def decl(self, term, params):
+            return {"n": Doubled} | ({"extra": Optional(Integer)} if params["flag"] else {})
+
+    around = as_type({"flag": Integer, "inner": Rekeyed})
+    for spec, stored in ((Retyped(), {"n": 4}), (around, {"inner": {"n": 4}})):
+        with pytest.raises(eon.CheckError, match=r"n: .*Doubled\.dump"):
+            spec.update({"flag": 0, **stored}, {"flag": 1})
+    assert Retyped().update({"flag": 0, "n": 4}, {"flag": 1, "n": 3}) == {"flag": 1, "n": 6}
