@@ -39,6 +39,7 @@ class PrimNode(Node):
         self.is_null = is_null
         self._normalizes = override(type, "normalize") is not None
         self._converts = override(type, "convert") is not None
+        self._equals = override(type, "equals") or same
         self._callbacks: dict[Mode, Function] = {}
 
     def compile(self, mode: Mode) -> Function:
@@ -201,7 +202,7 @@ class PrimNode(Node):
 
     def _equal(self, a: Any, b: Any) -> bool:
         try:
-            return bool((override(self.type, "equals") or same)(a, b))
+            return bool(self._equals(a, b))
         except CRASHES:
             return False
 

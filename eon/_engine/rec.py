@@ -110,7 +110,7 @@ class RecNode(CompositeNode, MergingNode):
         old_params = self.arguments.known(old, run.context)
         if self.body is None:
             changes = open_record(self.type, READ, changes, run, room)
-            value = self._update_dynamic(stored, changes, old, params, run, room)
+            value = self._update_dynamic(stored, changes, old_params, params, run, room)
         else:
             before, after = (self.feed(self.body, each, {}) for each in (old_params, params))
             value = self.body.update(stored, changes, before, after, run, room)
@@ -118,11 +118,16 @@ class RecNode(CompositeNode, MergingNode):
         return value
 
     def _update_dynamic(
-        self, stored: Any, changes: dict[Any, Any], old: Inputs, params: Params, run: Run, room: int
+        self,
+        stored: Any,
+        changes: dict[Any, Any],
+        old_params: Params,
+        params: Params,
+        run: Run,
+        room: int,
     ) -> Any:
         try:
-            old_params = self.arguments.known(old, run.context)
-            was, before = self.body_for_value(stored, old_params, old, run, room)
+            was, before = self.body_for_value(stored, old_params, {}, run, room)
             dumped = was.apply(DUMP, stored, run, room, before)
         except Rejected:
             now, after = self.body_for_term(changes, params, {})
