@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils.translation import gettext as _
 
 import eon
 
@@ -55,3 +56,8 @@ def validation_error(issue: eon.Issue, skip: int = 0) -> ValidationError:
 def refusal(message: str, code: str, path: tuple[Hashable, ...] = ()) -> eon.CheckError:
     """Return the error for input that is refused before any type sees it."""
     return eon.CheckError([eon.Issue(path, code, message)])
+
+
+def too_deep(path: tuple[Hashable, ...] = ()) -> eon.CheckError:
+    message = _("Must not be nested more than {limit} levels deep.")
+    return refusal(message.format(limit=eon.get_limits().max_depth), "too_deep", path)

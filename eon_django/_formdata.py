@@ -19,7 +19,7 @@ from django.utils.translation import gettext as _
 import eon
 from eon import types
 from eon.adapters import ABSENT, Description
-from eon_django._errors import refusal
+from eon_django._errors import refusal, too_deep
 from eon_django._json import parse_json
 from eon_django._settings import setting
 
@@ -118,10 +118,8 @@ def _steps(key: str) -> list[str]:
 
 
 def _limit_depth(depth: int, path: _Path) -> None:
-    limit = eon.get_limits().max_depth
-    if depth > limit:
-        message = _("Must not be nested more than {limit} levels deep.")
-        raise refusal(message.format(limit=limit), "too_deep", path)
+    if depth > eon.get_limits().max_depth:
+        raise too_deep(path)
 
 
 def _term(branch: _Branch, description: Description | None, path: _Path) -> Any:

@@ -1,4 +1,4 @@
-"""JSON text from users, parsed so that any failure is a `CheckError` that says why."""
+"""JSON text from and for users. A failure to parse it is a `CheckError` that says why."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 import eon
-from eon_django._errors import refusal
+from eon_django._errors import refusal, too_deep
 
 
 def parse_json(text: str) -> Any:
@@ -26,8 +26,18 @@ def parse_json(text: str) -> Any:
         details = {"line": error.lineno, "column": error.colno, "cause": cause}
         raise refusal(message % details, "parse_error") from None
     except RecursionError:
-        message = _("Must not be nested more than {limit} levels deep.")
-        raise refusal(message.format(limit=eon.get_limits().max_depth), "too_deep") from None
+        raise too_deep() from None
+
+
+def json_text(term: Any) -> str:
+    """Return data as JSON text for a person to edit."""
+    text = json.dumps(term, ensure_ascii=False, indent=2, default=str)
+    return text.encode(errors="backslashreplace").decode()  # A lone surrogate stays an escape.
+
+
+def pointer_keys(pointer: str) -> list[str]:
+    """Return the keys that a well-formed JSON Pointer spells."""
+    return [token.replace("~1", "/").replace("~0", "~") for token in pointer.split("/")[1:]]
 
 
 class _Rounded(float):

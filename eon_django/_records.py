@@ -9,13 +9,17 @@ import eon
 from eon.adapters import Binding, Description, FieldCheck, describe
 
 
+def has_fixed_fields(description: Description) -> bool:
+    return description.shape == "record" and not description.dynamic
+
+
 class Record:
     """A record with fixed fields, among ordinary fields that can supply its parameters."""
 
     def __init__(self, spec: Any, owner: str) -> None:
         self.type: eon.Type[Any] = eon.as_type(spec)
         self.description = describe(self.type)
-        if self.description.shape != "record" or self.description.dynamic:
+        if not has_fixed_fields(self.description):
             raise eon.DeclError(
                 f"{owner} must be a dict of types or a Rec with `fields`, not {self.type}."
             )

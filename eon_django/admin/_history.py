@@ -11,6 +11,7 @@ from django.contrib.admin import ModelAdmin
 import eon
 from eon.types import Any as AnyDocument
 from eon_django._columns import DocumentColumn, columns
+from eon_django._json import pointer_keys
 
 _MOST_PATHS = 20
 
@@ -67,11 +68,11 @@ def _paths(form: Any, name: str) -> list[str]:
 def _keys(pointer: str, document: Any) -> tuple[Hashable, ...]:
     """Return a JSON Pointer as a path. Only the document can tell an index from a key."""
     path: list[Hashable] = []
-    for token in pointer.split("/")[1:]:
-        if isinstance(document, list) and token.isdecimal():
-            path.append(index := int(token))
+    for key in pointer_keys(pointer):
+        if isinstance(document, list) and key.isdecimal():
+            path.append(index := int(key))
             document = document[index] if index < len(document) else None
         else:
-            path.append(key := token.replace("~1", "/").replace("~0", "~"))
+            path.append(key)
             document = document.get(key) if isinstance(document, dict) else None
     return tuple(path)

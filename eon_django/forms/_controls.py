@@ -17,7 +17,7 @@ from django.utils import timezone
 import eon
 from eon.adapters import ABSENT, Description
 from eon_django._columns import is_empty, same_json
-from eon_django._json import parse_json
+from eon_django._json import json_text, parse_json
 from eon_django.forms import _widgets
 from eon_django.forms._locale import local_moment, local_number, plain_number
 
@@ -279,7 +279,7 @@ class JSON(Control):
     def show(self, term: Any, widget: forms.Widget) -> Any:
         if term is None or isinstance(widget, forms.MultiWidget | ChoiceWidget):
             return term
-        return _widgets.json_text(term)
+        return json_text(term)
 
     def read(self, sent: Any, widget: forms.Widget) -> Any:
         if isinstance(sent, eon.CheckError):

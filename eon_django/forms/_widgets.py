@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Mapping
 from datetime import datetime, time
@@ -15,6 +14,7 @@ import eon
 from eon.adapters import ABSENT, Description
 from eon.types import Boolean
 from eon_django._formdata import nest_field
+from eon_django._json import json_text
 
 _DAY, _CLOCK = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d(:\d\d(\.\d{1,3})?)?"
 _BROWSER_FORMS = {
@@ -146,8 +146,3 @@ class JSONTextarea(forms.Textarea):
         if isinstance(value, dict | list):
             return json_text(value)
         return None if isinstance(value, eon.CheckError) else super().format_value(value)
-
-
-def json_text(term: Any) -> str:
-    text = json.dumps(term, ensure_ascii=False, indent=2, default=str)
-    return text.encode(errors="backslashreplace").decode()  # A lone surrogate stays an escape.

@@ -5,7 +5,6 @@ Sending a form back as it was shown gives the values that it was shown with.
 
 from __future__ import annotations
 
-import json
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
@@ -16,7 +15,7 @@ from rest_framework.utils.serializer_helpers import BoundField, NestedBoundField
 
 import eon
 from eon.adapters import ABSENT, Description
-from eon_django._json import parse_json
+from eon_django._json import json_text, parse_json
 
 #: The last step in the name of a text area that holds JSON, where the type could also take text.
 _JSON = "$json"
@@ -164,7 +163,7 @@ def _json_text(term: Any) -> str:
         return str(term[_JSON])
     if term is None or term == "" or isinstance(term, Unreadable):
         return term or ""
-    return json.dumps(term, indent=2, ensure_ascii=False, default=str)
+    return json_text(term)
 
 
 def _messages(errors: Any, path: tuple[Hashable, ...]) -> Iterator[str]:

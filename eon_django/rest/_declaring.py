@@ -13,9 +13,10 @@ from rest_framework.serializers import ALL_FIELDS, Serializer, SerializerMetacla
 
 import eon
 from eon.adapters import Description, describe
+from eon_django._records import has_fixed_fields
 from eon_django._uses import subclasses
 from eon_django.rest._field import EonField
-from eon_django.rest._record import FOREIGN, Entry, has_fixed_fields
+from eon_django.rest._record import FOREIGN, Entry
 
 _POLICIES = ("reject", "ignore", "keep")
 

@@ -12,6 +12,7 @@ from rest_framework.fields import empty
 
 import eon
 from eon.adapters import ABSENT, Description, Whole
+from eon_django._json import pointer_keys
 from eon_django.rest._field import EonField
 from eon_django.rest._serializer import EonSerializer
 
@@ -47,8 +48,7 @@ class _Changes:
     def guard(self, field: Any, pointer: str) -> None:
         """Refuse a pointer that leads to a read-only field, or into one."""
         path: _Path = ()
-        for token in pointer.split("/")[1:]:
-            key = token.replace("~1", "/").replace("~0", "~")
+        for key in pointer_keys(pointer):
             path = (*path, key)
             if isinstance(field, _CONTAINERS):
                 field = field.child

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import eon
 from eon.adapters import ABSENT, Description, describe
 from eon.types import Optional
+from eon_django._records import has_fixed_fields
 from eon_django.rest._stored import UNKNOWN, attribute
 
 
@@ -75,10 +76,6 @@ def record_of(
         return Record(owner.__name__, decl, entries, unknown)
     except eon.DeclError as error:
         raise eon.DeclError(f"{owner.__name__}: {error}") from None
-
-
-def has_fixed_fields(description: Description) -> bool:
-    return description.shape == "record" and not description.dynamic
 
 
 class Record:
