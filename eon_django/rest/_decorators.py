@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial, wraps
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.conf import settings
@@ -161,11 +161,16 @@ class BodyCheck(Check):
     def run(self, request: HttpRequest) -> None:
         try:
             super().run(request)
-        except (APIException, _Refused):
+        except (APIException, _Refused) as refusal:
             if not _has_nothing_to_check(request):
                 raise
             # One function may serve GET and POST alike, so only its use of the value can tell.
-            vars(request)["checked_body"] = SimpleLazyObject(partial(self.value, request))
+            # The check is not run again then: it may query, and the view may be async.
+            vars(request)["checked_body"] = SimpleLazyObject(partial(_raise, refusal))
+
+
+def _raise(error: Exception) -> NoReturn:
+    raise error
 
 
 def _has_nothing_to_check(request: HttpRequest) -> bool:

@@ -270,3 +270,21 @@ def test_decorated_views_are_found_once_each():
     assert len(uses) == len(VIEWS)
     labels = {use.label.removeprefix(f"{__name__}.") for use in uses}
     assert {"function", "Wrapped.post", "drf_function", "drf_outside", "Things.check"} <= labels
+
+
+@pytest.mark.django_db
+def test_an_async_delete_without_a_body_is_refused_by_a_type_that_queries(rf):
+    class Unused(eon.Rec):
+        fields = {"name": t.Optional(t.String)}
+
+        def validate(self, value, params):
+            if not User.objects.exists():
+                raise eon.Invalid("Nobody to delete.")
+
+    @validate_body(Unused)
+    async def view(request):
+        return JsonResponse(dict(request.checked_body))
+
+    response = async_to_sync(view)(rf.delete("/"))
+    assert response.status_code == 400
+    assert b"Nobody to delete." in response.content
