@@ -22,6 +22,8 @@ if dsn := os.environ.get("EON_TEST_POSTGRES"):
     DATABASES = {"default": postgres(dsn)}
 else:
     DATABASES = {"default": {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}}
+# A replica that gets only the rows that a test gives it.
+DATABASES["replica"] = {"ENGINE": "django.db.backends.sqlite3", "NAME": ":memory:"}
 
 INSTALLED_APPS = [
     "django.contrib.admin",

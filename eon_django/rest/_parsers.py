@@ -24,6 +24,7 @@ from rest_framework.exceptions import (
 from rest_framework.parsers import BaseParser
 from rest_framework.renderers import JSONRenderer
 from rest_framework.settings import api_settings
+from rest_framework.utils.encoders import JSONEncoder
 
 import eon
 from eon import types
@@ -98,6 +99,11 @@ def json_data(text: str) -> Any:
         return parse_json(text)
     except eon.CheckError as error:
         raise ParseError(error.issues[0].message, error.issues[0].code) from None
+
+
+def as_json(data: Any) -> Any:
+    """Return a serializer's output as its receiver would parse it."""
+    return json.loads(json.dumps(data, cls=JSONEncoder))
 
 
 class EonJSONParser(BaseParser):

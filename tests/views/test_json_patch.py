@@ -69,7 +69,7 @@ class EonMember(EonSerializer, Common):
 
 class NoBoasting(permissions.BasePermission):
     def has_permission(self, request, view):
-        return not isinstance(request.data, dict) or request.data.get("score", 0) < 100
+        return request.data.get("score") != 100
 
 
 class Members(JSONPatchMixin, viewsets.ModelViewSet):

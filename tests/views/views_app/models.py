@@ -29,3 +29,18 @@ class Member(models.Model):
     prefs = models.JSONField(default=dict)
     card = models.JSONField(default=dict)
     pets = models.JSONField(default=list)
+
+
+class Ticket(models.Model):
+    title = models.CharField(max_length=50, default="Leak")
+    owner = models.CharField(max_length=20, default="ada")
+    password = models.CharField(max_length=20, default="pbkdf2$secret")
+    visits = models.IntegerField(default=0)
+    config = models.JSONField(default=dict)
+    hooks = models.JSONField(default=list)
+
+
+class Note(models.Model):
+    ticket = models.ForeignKey(Ticket, models.CASCADE, null=True, related_name="notes")
+    text = models.CharField(max_length=20)
+    internal = models.BooleanField(default=False)
