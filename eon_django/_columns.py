@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from enum import Enum
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 from django.core.exceptions import ImproperlyConfigured, ObjectDoesNotExist
 from django.db import models
@@ -31,6 +32,24 @@ class Unchecked:
 
     def __eq__(self, other: object) -> bool:
         return self.raw == other.raw if isinstance(other, Unchecked) else NotImplemented
+
+    def __getitem__(self, key: Any, *_value: Any) -> NoReturn:
+        raise TypeError(self._explanation())
+
+    __setitem__ = __delitem__ = __getitem__
+    __iter__ = None
+
+    def __getattr__(self, name: str) -> NoReturn:
+        is_asked_of_a_value = not name.startswith("_") and hasattr(dict, name)
+        raise AttributeError(self._explanation() if is_asked_of_a_value else name)
+
+    def _explanation(self) -> str:
+        faults = ", ".join(str(replace(issue, message=issue.code)) for issue in self.issues)
+        return (
+            f"This stored document no longer fits its type ({faults}), so it was loaded as "
+            "Unchecked. Its JSON data is in .raw, and the reasons are in .issues. Assign a valid "
+            "document to repair it; manage.py eon_audit lists all such rows."
+        )
 
     def __repr__(self) -> str:
         return f"Unchecked({self.raw!r})"

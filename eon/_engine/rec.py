@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
 from eon._engine.composite import Body, CompositeNode
-from eon._engine.merging import Whole
+from eon._engine.merging import overlay
 from eon._engine.modes import DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, route
 from eon._engine.node import Node
@@ -132,7 +132,7 @@ class RecNode(CompositeNode, MergingNode):
         except Rejected:
             now, after = self.body_for_term(changes, params, {})
             return now.apply(READ, changes, run, room, after)
-        now, after = self.body_for_term(_overlay(dumped, changes, room), params, {})
+        now, after = self.body_for_term(overlay(dumped, changes, room), params, {})
         if now is was:
             return now.update(stored, changes, before, after, run, room)
         old_fields, new_fields = (cast("RecordNode", node).fields for node in (was, now))
@@ -159,7 +159,7 @@ class RecNode(CompositeNode, MergingNode):
             except Rejected as child:
                 raise note(None, key, child) from None
         kept = {key: value for key, value in values.items() if key not in retyped}
-        sent = _overlay({key: dumped[key] for key in retyped}, changes, room)
+        sent = overlay({key: dumped[key] for key in retyped}, changes, room)
         return now.update(kept, sent, {**after, **_by_name(before)}, after, run, room)
 
     # Structure
@@ -178,14 +178,6 @@ class RecNode(CompositeNode, MergingNode):
         if self.body is None:
             return {"type": "object"}
         return self.body.schema(schemas, self.feed_known(self.body, inputs, schemas.run.context))
-
-
-def _overlay(stored: Any, changes: Any, room: int) -> Any:
-    """Return the term that a merge amounts to."""
-    merges = isinstance(changes, Mapping) and not isinstance(changes, Whole)
-    if room < 1 or not (merges and isinstance(stored, Mapping)):
-        return changes
-    return {**stored, **{k: _overlay(stored.get(k), v, room - 1) for k, v in changes.items()}}
 
 
 def _by_name(inputs: Inputs) -> Inputs:

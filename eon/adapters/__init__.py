@@ -10,6 +10,7 @@ from eon.adapters._binding import Binding, Trace
 from eon.adapters._classes import fields_of, parameters_of
 from eon.adapters._description import Description, Source, describe
 from eon.adapters._fields import FieldCheck
+from eon.adapters._terms import merge_terms, repair
 
 __all__ = [
     "ABSENT",
@@ -23,5 +24,7 @@ __all__ = [
     "Whole",
     "describe",
     "fields_of",
+    "merge_terms",
     "parameters_of",
+    "repair",
 ]

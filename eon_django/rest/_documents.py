@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Model
 
-from eon.adapters import Description, Whole
 from eon_django._columns import DocumentColumn, columns
 from eon_django._timezones import from_django
 from eon_django.rest._stored import attribute
@@ -29,21 +28,3 @@ def require_whole(column: DocumentColumn, value: Any) -> None:
     """Raise `CheckError` for a document that saving would refuse, though no change is at fault."""
     if value is not None and (error := column.type.test_error(from_django(value))):
         raise error
-
-
-def merged(stored: Any, changes: Any, description: Description | None) -> Any:
-    """Return the term that changes amount to, over JSON data that its type cannot read."""
-    both = isinstance(stored, Mapping) and isinstance(changes, Mapping)
-    if description is None or not both or isinstance(changes, Whole):
-        return changes
-    if (tag := description.tag) is not None:
-        if changes.get(tag, stored.get(tag)) != stored.get(tag):
-            return changes
-        variants = description.variants.items()
-        description = next(
-            (each for name, each in variants if name == stored.get(tag)), description
-        )
-    elif description.shape != "record":
-        return changes
-    fields = description.fields
-    return {**stored, **{k: merged(stored.get(k), v, fields.get(k)) for k, v in changes.items()}}

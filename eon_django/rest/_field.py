@@ -16,14 +16,14 @@ from rest_framework.serializers import Serializer
 from rest_framework.utils import html
 
 import eon
-from eon.adapters import ABSENT, Binding, Description, FieldCheck, describe
+from eon.adapters import ABSENT, Binding, Description, FieldCheck, describe, repair
 from eon.types import Optional
 from eon_django._columns import Unchecked
 from eon_django._formdata import nest_field
 from eon_django._timezones import to_django
 from eon_django.rest._context import LazyContext
 from eon_django.rest._controls import Unreadable, form_style, with_json_parsed
-from eon_django.rest._documents import document_column, merged, require_whole
+from eon_django.rest._documents import document_column, require_whole
 from eon_django.rest._errors import error_detail
 from eon_django.rest._stand_ins import StandsIn, outline
 from eon_django.rest._stored import attribute, held, stored_behind, stored_value
@@ -250,8 +250,9 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
             return update.check(key, term)
         stored = attribute(instance, self.source_attrs)
         if isinstance(stored, Unchecked):
-            term = merged(stored.raw, term, self._given)
-        value = update.check(key, term)
+            value = repair(self._given, stored.raw, term, lambda whole: update.check(key, whole))
+        else:
+            value = update.check(key, term)
         require_whole(column, value)
         return value
 

@@ -10,7 +10,7 @@ from django.db.models import Model
 from rest_framework.serializers import Serializer
 
 import eon
-from eon.adapters import ABSENT, FAILED, Binding, describe
+from eon.adapters import ABSENT, FAILED, Binding, describe, merge_terms
 from eon_django._columns import (
     DocumentColumn,
     Unchecked,
@@ -22,7 +22,7 @@ from eon_django._columns import (
 )
 from eon_django._timezones import from_django, to_django
 from eon_django.rest._column_field import ColumnField
-from eon_django.rest._documents import merged, require_whole
+from eon_django.rest._documents import require_whole
 from eon_django.rest._field import EonField
 from eon_django.rest._stored import stored_behind
 from eon_django.rest._validation import Validation
@@ -78,7 +78,7 @@ class ModelValidation(Validation):
             if self.partial and isinstance(field, Serializer):
                 stored = stored_behind(field)
                 stored = stored.raw if isinstance(stored, Unchecked) else stored
-                value = merged(stored, value, describe(column.type))
+                value = merge_terms(describe(column.type), stored, value)
             value = to_django(Binding(column.type).adopt(from_django(value)))
         if key in self.typed:
             value = to_django(self._fresh.adopt(key, from_django(value)))
