@@ -16,8 +16,12 @@ def storage_timezone() -> tzinfo | None:
 
 
 def to_django(value: Any) -> Any:
-    """Return a checked value as Django is set up to store it."""
-    return value if settings.USE_TZ else _each_moment(value, _naive)
+    """Return a checked value as Django is set up to store it. A loaded document is so already."""
+    return (
+        value
+        if settings.USE_TZ or hasattr(type(value), "plain_class")
+        else _each_moment(value, _naive)
+    )
 
 
 def from_django(value: Any) -> Any:
@@ -36,8 +40,9 @@ def _aware(moment: datetime) -> datetime:
 def _each_moment(value: Any, change: Callable[[datetime], datetime]) -> Any:
     if isinstance(value, datetime):
         return change(value)
-    if type(value) is dict:
+    cls = getattr(type(value), "plain_class", type(value))  # A loaded document is of a subclass.
+    if cls is dict:
         return {_each_moment(k, change): _each_moment(v, change) for k, v in value.items()}
-    if type(value) in (list, tuple, set):
-        return type(value)(_each_moment(item, change) for item in value)
+    if cls in (list, tuple, set):
+        return cls(_each_moment(item, change) for item in value)
     return value

@@ -4,36 +4,37 @@ from __future__ import annotations
 
 import json
 import logging
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from contextlib import suppress
+from functools import lru_cache, partial
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models.fields.json import KeyTransform, KeyTransformFactory
+from django.db.models.fields.json import KeyTransform
 from django.utils.encoding import is_protected_type
 from django.utils.translation import gettext as _
 
 import eon
-from eon.adapters import ABSENT, Binding
+from eon.adapters import ABSENT, Binding, describe
 from eon_django._columns import DocumentColumn, Unchecked, handover, same_json
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._document_field import DocumentField
-from eon_django.models import _loaded
-from eon_django.models._defaults import DefaultDocument
-
-if TYPE_CHECKING:
-    _Base = models.JSONField[Any, Any]
-else:
-    _Base = models.JSONField
+from eon_django.models import _loaded, _lookups  # noqa: F401 - The lookups register themselves.
+from eon_django.models._callers import fixture_module
+from eon_django.models._defaults import DefaultDocument, with_defaults
+from eon_django.models._keys import Part, ScalarColumn, TypedJSONField
+from eon_django.models._places import Place
 
 logger = logging.getLogger("eon_django")
 
-#: What a key of a document is. Its encoder lets a lookup take a date or a decimal.
+#: JSON data that the column's type has no say in.
 _PART = models.JSONField(encoder=_loaded.Encoder)
+#: In a fixture, the only key of an object around a document that would else be misread.
+_WRAPPER = "eon:document"
 
 
-class EonJSONField(DocumentColumn, _Base):
+class EonJSONField(DocumentColumn, TypedJSONField):
     """A JSON column that stores the json-doc form of a spec, and whose attribute is the value.
 
     Writing an invalid document raises ``ValidationError``, unless it is unchanged since it was
@@ -81,12 +82,6 @@ class EonJSONField(DocumentColumn, _Base):
         issues = issues or [eon.Issue((), "invalid", _("The stored document cannot be read."))]
         return _loaded.remembering(Unchecked(document, issues), _loaded.Origin(self, text))
 
-    def get_transform(self, name: str) -> Any:
-        transform = super().get_transform(name)
-        # A part of a document is not of the document's type, in any expression built on it.
-        is_key = isinstance(transform, KeyTransformFactory)
-        return partial(transform, output_field=_PART) if is_key else transform
-
     def document(self, attribute: Any) -> Any:
         if isinstance(attribute, Unchecked):
             return attribute.raw
@@ -97,6 +92,44 @@ class EonJSONField(DocumentColumn, _Base):
         except (eon.CheckError, eon.DeclError):
             return _loaded.plain(attribute)
 
+    # Queries
+
+    @property
+    def _place(self) -> Place:  # type: ignore[override]
+        try:
+            return _root_place(self, self.type)
+        except eon.DeclError:  # A system check reports it, and the rows still load.
+            return Place([], is_dynamic=True)
+
+    def _part(self, key: str) -> Part:
+        return Part(self, (key,), self._place.child(key))
+
+    def _label(self) -> str:
+        return self.name or "the document"
+
+    def get_col(self, alias: Any, output_field: Any = None) -> Any:
+        if output_field in (None, self) and self._place.is_scalar:
+            return ScalarColumn(alias, self)
+        return super().get_col(alias, output_field)
+
+    def _stored_forms(self, attribute: Any) -> list[Any]:
+        stored = self._as_stored(attribute)
+        if stored is ABSENT:
+            return [attribute.raw] if isinstance(attribute, Unchecked) else []
+        return [stored, with_defaults(stored, self.document(attribute), self._place)]
+
+    def get_prep_value(self, value: Any) -> Any:
+        """Return the document of a value in an expression. A part of one is JSON data already."""
+        value = super().get_prep_value(value)
+        if value is None or hasattr(value, "resolve_expression"):
+            return value
+        if stored := self._stored_forms(value):
+            return stored[0]
+        try:
+            return self.type.write("json-doc", from_django(_loaded.plain(value)))
+        except eon.CheckError:
+            return _loaded.plain(value)
+
     # Writing
 
     def _as_stored(self, attribute: Any) -> Any:
@@ -106,14 +139,18 @@ class EonJSONField(DocumentColumn, _Base):
         origin = _loaded.origin_of(attribute)
         if origin is None or origin.column.type != self.type:
             return ABSENT
+        stored = json.loads(origin.text)
         if isinstance(attribute, Unchecked):
-            return attribute.raw if same_json(attribute.raw, json.loads(origin.text)) else ABSENT
+            return attribute.raw if same_json(attribute.raw, stored) else ABSENT
         try:
             loaded = to_django(self.type.read_trusted("json-doc", json.loads(origin.text)))
-            is_unchanged = self.type.equals(loaded, _loaded.plain(attribute))
+            if not self.type.equals(loaded, _loaded.plain(attribute)):
+                return ABSENT
         except eon.CheckError:
             return ABSENT
-        return json.loads(origin.text) if is_unchanged else ABSENT
+        # Values can be equal and yet be written differently, as 1.5 and 1.500 are.
+        before, now = (json.dumps(self.document(each), default=str) for each in (loaded, attribute))
+        return stored if before == now else ABSENT
 
     def _value(self, attribute: Any) -> Any:
         """Return a valid value as it is and read anything else as a term, or raise `CheckError`."""
@@ -127,32 +164,66 @@ class EonJSONField(DocumentColumn, _Base):
         except eon.CheckError:
             return self.type.write("json-doc", self._value(attribute))
 
+    def _settle(self, attribute: Any) -> tuple[Any, Any]:
+        """Return the document to save and the attribute that it stands for, or refuse it."""
+        stored = self._as_stored(attribute)
+        if stored is not ABSENT:
+            return with_defaults(stored, self.document(attribute), self._place), attribute
+        with suppress(eon.CheckError):
+            return self.type.write("json-doc", from_django(_loaded.plain(attribute))), attribute
+        try:
+            value = self._value(attribute)
+            document = self.type.write("json-doc", value)
+        except eon.CheckError as error:
+            if (stored := self._with_own_defaults(attribute, error)) is not ABSENT:
+                return stored, attribute
+            errors = [validation_error(issue) for issue in error.issues]
+            raise ValidationError({self.name: errors} if self.name else errors) from None
+        # Terms were read or defaults filled in, and the next save must not do that differently.
+        value, origin = to_django(value), _loaded.origin_of(attribute)
+        if origin and origin.column.type == self.type and _loaded.refill(attribute, value):
+            return document, attribute
+        return document, self._remembering(value, document)
+
+    def _with_own_defaults(self, attribute: Any, error: eon.CheckError) -> Any:
+        """Return an old invalid document in which only a fresh default is new, or `ABSENT`.
+
+        A default such as an id is different each time, so `_as_stored` takes it for an edit.
+        """
+        origin = _loaded.origin_of(attribute)
+        if origin is None or origin.column.type != self.type or isinstance(attribute, Unchecked):
+            return ABSENT
+        stored, dumped = json.loads(origin.text), self.document(attribute)
+        try:
+            self.type.read("json-doc", stored)
+        except eon.CheckError as old:
+            if {(i.path, i.code) for i in error.issues} <= {(i.path, i.code) for i in old.issues}:
+                filled = with_defaults(stored, dumped, self._place)
+                if _loaded.is_json(filled):
+                    return self._as_stored(self._remembering(_loaded.plain(attribute), filled))
+        return ABSENT
+
+    def _remembering(self, value: Any, document: Any) -> Any:
+        if not _loaded.can_remember(value):
+            return value
+        return _loaded.remembering(value, _loaded.Origin(self, json.dumps(document)))
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> Any:
+        attribute = super().pre_save(model_instance, add)
+        if hasattr(attribute, "resolve_expression") or (attribute is None and self.null):
+            return attribute
+        if self.type.test(from_django(_loaded.plain(attribute))):
+            return attribute
+        _document, attribute = self._settle(attribute)
+        setattr(model_instance, self.attname, attribute)
+        return attribute
+
     def get_db_prep_save(self, value: Any, connection: Any) -> Any:
         if hasattr(value, "resolve_expression"):
             return _PART.get_db_prep_save(value, connection)
         if value is None and self.null:
             return None
-        document = self._as_stored(value)
-        if document is ABSENT:
-            try:
-                document = self._write(value)
-            except eon.CheckError as error:
-                errors = [validation_error(issue) for issue in error.issues]
-                raise ValidationError({self.name: errors} if self.name else errors) from None
-        return connection.ops.adapt_json_value(document, None)
-
-    def get_prep_value(self, value: Any) -> Any:
-        """Return the document of a value in a lookup. A part of one is JSON data already."""
-        value = super().get_prep_value(value)
-        if value is None or hasattr(value, "resolve_expression"):
-            return value
-        document = self._as_stored(value)
-        try:
-            if document is ABSENT and not isinstance(value, Unchecked):
-                return self.type.write("json-doc", from_django(_loaded.plain(value)))
-        except eon.CheckError:
-            return _loaded.plain(value)
-        return value.raw if document is ABSENT else document
+        return connection.ops.adapt_json_value(self._settle(value)[0], None)
 
     def _lenient_document(self, attribute: Any) -> Any:
         """Return what would be saved; for what would be refused, the nearest JSON data."""
@@ -203,26 +274,47 @@ class EonJSONField(DocumentColumn, _Base):
 
     # Fixtures
 
+    def value_from_object(self, obj: models.Model) -> Any:
+        attribute = super().value_from_object(obj)
+        # Django would write a number or a date into a fixture as it is, and not its document.
+        is_bare = attribute is not None and is_protected_type(attribute)
+        return self.value_to_string(obj) if is_bare and fixture_module() else attribute
+
     def value_to_string(self, obj: models.Model) -> Any:
-        return self._lenient_document(self.value_from_object(obj))
+        document = self._lenient_document(getattr(obj, self.attname))
+        is_misread = _is_wrapped(document) or (
+            self._is_bare_value(document) and not same_json(self._write(document), document)
+        )
+        return {_WRAPPER: document} if is_misread and fixture_module() else document
+
+    def _is_bare_value(self, data: Any) -> bool:
+        """Return whether this is a number or a date that is a value, as a fixture may hold."""
+        return data is not None and is_protected_type(data) and self.type.test(from_django(data))
 
     def to_python(self, value: Any) -> Any:
-        """Load a document from a fixture, as from the database."""
-        if isinstance(value, str):
+        """Return the value of a document. Only one from a fixture may be invalid."""
+        fixture = fixture_module()
+        if fixture == "xml_serializer" and isinstance(value, str):
             marked = _loaded.FixtureText(value)
             marked.column = self
             return marked
-        if value is None:
-            return None if self.null else self._load(None, "null")
+        if (value is None and self.null) or self._is_bare_value(value):
+            return value
         if _loaded.origin_of(value) or isinstance(value, Unchecked):
             return value
-        # Django writes an attribute that is a number or a date into a fixture as it is.
-        if is_protected_type(value) and self.type.test(from_django(value)):
-            return value
-        try:
-            return self._load(json.loads(text := json.dumps(value)), text)
-        except TypeError:  # No JSON data, so meant as a value.
+        if not _loaded.is_json(value):  # So it is meant as a value.
             return self._cleaned(value)
+        if fixture:
+            return self._from_fixture(json.loads(json.dumps(value)))
+        try:
+            value = self.type.read("json-doc", value)
+            return self._remembering(to_django(value), self.type.write("json-doc", value))
+        except eon.CheckError as error:
+            raise ValidationError([validation_error(issue) for issue in error.issues]) from None
+
+    def _from_fixture(self, data: Any) -> Any:
+        document = data[_WRAPPER] if _is_wrapped(data) else data
+        return self._load(document, json.dumps(document))
 
     # Migrations
 
@@ -243,3 +335,13 @@ class EonJSONField(DocumentColumn, _Base):
         """Return the plain field that migrations see."""
         _name, _path, args, kwargs = self.deconstruct()
         return models.JSONField(*args, **kwargs)
+
+
+@lru_cache(maxsize=1024)
+def _root_place(column: EonJSONField, type: eon.Type[Any]) -> Place:
+    """Equal types may differ in the order of their keys, so columns do not share one."""
+    return Place([describe(type)])
+
+
+def _is_wrapped(data: Any) -> bool:
+    return isinstance(data, dict) and list(data) == [_WRAPPER]

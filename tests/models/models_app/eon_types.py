@@ -25,6 +25,51 @@ class Euros(eon.Prim):
         return f"{value // 100}.{value % 100:02}"
 
 
+class Percent(eon.Prim):
+    """A share, written in percent."""
+
+    def normalize(self, term, params):
+        return Exact(str(term))
+
+    def validate(self, term, params):
+        return 0 <= term <= 100
+
+    def convert(self, term, params):
+        return term / 100
+
+    def dump(self, value, params):
+        return f"{(value * 100).normalize():f}" if isinstance(value, Exact) else self.fail()
+
+
+class Dozens(eon.Prim):
+    """A count, written in dozens, so that a document looks like a value."""
+
+    def validate(self, term, params):
+        return type(term) is int and term <= 10
+
+    def convert(self, term, params):
+        return term * 12
+
+    def dump(self, value, params):
+        return value // 12
+
+
+class Version(eon.Prim):
+    def validate(self, term, params):
+        return term.replace(".", "").isdigit()
+
+    def convert(self, term, params):
+        return tuple(map(int, term.split(".")))
+
+    def dump(self, value, params):
+        return ".".join(map(str, value)) if isinstance(value, tuple) else self.fail()
+
+
+class Surname(String):
+    def equals(self, a, b):
+        return a.lower() == b.lower()
+
+
 class Minor(eon.Prim):
     """An amount, kept in the smallest unit of its currency."""
 

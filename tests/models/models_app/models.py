@@ -1,4 +1,5 @@
 import enum
+import uuid
 from datetime import date
 from decimal import Decimal
 
@@ -10,7 +11,19 @@ import eon
 from eon import types
 from eon.world import Amount, Country, Currency, Iban, Phone, PostalCode
 from eon_django.models import EonJSONField, EonModelMixin, EonValidator
-from tests.models.models_app.eon_types import Charge, Config, Euros, Even, Signature, Stay
+from tests.models.models_app.eon_types import (
+    Charge,
+    Config,
+    Dozens,
+    Euros,
+    Even,
+    Minor,
+    Percent,
+    Signature,
+    Stay,
+    Surname,
+    Version,
+)
 
 
 class Client(EonModelMixin, models.Model):
@@ -166,3 +179,69 @@ class Gadget(models.Model):
     count = EonJSONField(types.Integer(max=9), null=True, blank=True)
     colours = EonJSONField(types.SetOf(types.Choice(Colour)), default=set, blank=True)
     moments = EonJSONField(types.ListOf(types.DateTime), default=list, blank=True)
+
+
+SALE = {
+    "amount": Amount,
+    "at": types.DateTime,
+    "colour": types.Choice(Colour),
+    "count": types.Integer(min=-1000),
+    "currency": Currency,
+    "day": types.Date,
+    "either": types.Integer | types.Decimal,
+    "end": types.DateTime,
+    "euros": Euros,
+    "even": Even,
+    "fee": types.Decimal(places=2),
+    "label": types.String,
+    "lasts": types.Duration,
+    "lines": types.ListOf({"price": types.Decimal}),
+    "minor": Minor,
+    "opens": types.Time,
+    "pair": types.TupleOf(types.String, types.Decimal),
+    "payment": types.Tagged("kind", {"card": {"fee": types.Decimal}, "cash": {}}),
+    "price": types.Decimal | None,
+    "rates": types.MapOf(types.String, types.Decimal),
+    "ratio": types.Float,
+    "share": Percent,
+    "version": Version,
+}
+
+
+class Listing(models.Model):
+    """A document with a key of each kind, and columns to compare them with."""
+
+    name = models.CharField(max_length=20, blank=True)
+    limit = models.DecimalField(max_digits=9, decimal_places=2, null=True, blank=True)
+    since = models.DateTimeField(null=True, blank=True)
+    sale = EonJSONField({key: types.Optional(spec) for key, spec in SALE.items()}, default=dict)
+    cost = EonJSONField(types.Decimal, null=True, blank=True)
+    share = EonJSONField(Percent, null=True, blank=True)
+    dozens = EonJSONField(Dozens, null=True, blank=True)
+    seen = EonJSONField(types.DateTime, null=True, blank=True)
+
+
+class Deal(models.Model):
+    terms = EonJSONField(
+        {
+            "fee": types.Decimal(places=2),
+            "days": types.Optional(types.Integer(max=90), default=30),
+            "owner": types.Optional(Surname),
+            "rate": types.Optional(types.Decimal),
+            "price": types.Optional(Euros),
+            "window": types.Optional(
+                {"at": types.DateTime, "end": types.Optional(types.DateTime(min=eon.Ref("at")))}
+            ),
+            "lines": types.Optional(
+                types.ListOf({"sku": types.String, "n": types.Optional(types.Integer, default=1)})
+            ),
+        }
+    )
+    ticket = EonJSONField(
+        {
+            "id": types.Optional(types.UUID, default=uuid.uuid4),
+            "seat": types.Optional(types.Integer(max=9)),
+        },
+        null=True,
+        blank=True,
+    )
