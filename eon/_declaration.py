@@ -149,6 +149,10 @@ class Declaration:
     def _template(self, code: str) -> Any:
         return self._templates.get(code) or self._templates["invalid"]
 
+    def _unstated(self) -> Sequence[str]:
+        """Return the parameters that no message of this use may state, wherever it stands."""
+        return ()
+
     # Structure
 
     def _copy(self, **state: Any) -> Self:

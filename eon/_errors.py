@@ -32,6 +32,20 @@ def format_path(path: Iterable[Hashable]) -> str:
     return text
 
 
+def describe_crash(error: BaseException) -> str:
+    """Return an exception's class and where it was raised, for a log.
+
+    Its text is left out, since that often quotes the input.
+    """
+    from traceback import walk_tb  # Slow to import, and only needed when something is wrong.
+
+    frames = [
+        f'\n  File "{frame.f_code.co_filename}", line {line}, in {frame.f_code.co_qualname}'
+        for frame, line in walk_tb(error.__traceback__)
+    ]
+    return type(error).__name__ + "".join(frames)
+
+
 @dataclass(frozen=True, slots=True)
 class Issue:
     """One problem with the data.

@@ -86,7 +86,7 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         try:  # The same in fewer steps, which shows on a small document.
             value = self._reader(term, _PYTHON_INPUT, host.limits.max_depth)
         except Rejected as rejected:
-            raise rejected.error() from None
+            raise rejected.error(self._own_entry.secrets()) from None
         return value
 
     def read(

@@ -134,12 +134,20 @@ class CompositeNode(Node):
             pass
         raise reject(self.type, "invalid", value, _CHOSE_OTHERWISE, name=type(self.type).__name__)
 
+    def note_choice(self, rejected: Rejected, body: Node, term: Any) -> None:
+        """Leave on a rejection what a dynamic node chose, so that its secrets can be traced."""
+        if self.dynamic:
+            rejected.choices = {**rejected.choices, self: (body, term)}
+
     def run_rule(self, value: Any, params: Params, term: Any) -> None:
         if not self.has_rule:
             return
         try:
             verdict = self.type.validate(value, params)
         except Exception as error:
-            raise from_callback(error, self.type, term, params) from None
+            rejected = from_callback(error, self.type, term, params)
+            for problem in rejected.problems:
+                problem.subject = value
+            raise rejected from None
         if verdict is False:
             raise Rejected(Problem(self.type, "invalid", term, params=params))

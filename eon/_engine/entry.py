@@ -11,6 +11,7 @@ from eon._engine.merging import Whole, adopt
 from eon._engine.modes import DUMP, READ
 from eon._engine.needs import Inputs, require_sources
 from eon._engine.rejection import Rejected, reporting
+from eon._engine.secrets import SecretNames, Secrets
 from eon._host import host
 
 if TYPE_CHECKING:
@@ -21,12 +22,16 @@ if TYPE_CHECKING:
 class Entry:
     """A node at the top of a check."""
 
-    __slots__ = ("_arguments", "inputs", "node")
+    __slots__ = ("_arguments", "inputs", "node", "secret")
 
-    def __init__(self, node: Node, inputs: Inputs) -> None:
+    def __init__(self, node: Node, inputs: Inputs, secret: SecretNames = ()) -> None:
         self.node = node
         self.inputs = inputs
+        self.secret = secret
         self._arguments: tuple[Any, ...] | None = None
+
+    def secrets(self) -> Secrets:
+        return Secrets(self.node, self.secret)
 
     def close(self) -> tuple[Any, ...]:
         """Return the inputs in order, or raise `DeclError` if a required one has no source."""
@@ -56,12 +61,12 @@ class Entry:
                 return function(term, run, host.limits.max_depth, *arguments)
             return function(term, run, host.limits.max_depth)
         except Rejected as rejected:
-            raise rejected.error() from None
+            raise rejected.error(self.secrets()) from None
 
     def write(self, mode: Mode, value: Any, run: Run) -> Any:
         term = self.call(mode, value, run)
         if mode.bson:
-            with reporting():
+            with reporting(self.secrets()):
                 require_bson(self.node.type, term)
         return term
 
@@ -74,7 +79,7 @@ class Entry:
         try:
             return function(value, run, host.limits.max_depth, *arguments)
         except Rejected as rejected:
-            raise rejected.error() from None
+            raise rejected.error(self.secrets()) from None
 
     def document(self, value: Any, run: Run) -> Any:
         """Return the json-doc form of a value, which need not be valid any more."""
@@ -90,10 +95,10 @@ class Entry:
             return self.call(READ, changes, run)
         self.close()
         run = run.remembering()
-        with reporting():
+        with reporting(self.secrets()):
             return self.node.update(stored, changes, old, self.inputs, run, host.limits.max_depth)
 
     def adopt(self, attribute: Any, run: Run) -> Any:
         self.close()
-        with reporting():
+        with reporting(self.secrets()):
             return adopt(self.node, attribute, run, host.limits.max_depth, self.inputs)

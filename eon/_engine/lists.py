@@ -43,9 +43,13 @@ class ListNode(CompositeNode):
         else:
             body = element, given = self.body_for_value(items, params, inputs, run, room)
         rejected = self._measure(items, params) if mode.validating else None
-        results = _loop(element, mode)(
-            items, run, room - 1, rejected, *map(given.get, element.needs)
-        )
+        try:
+            results = _loop(element, mode)(
+                items, run, room - 1, rejected, *map(given.get, element.needs)
+            )
+        except Rejected as failure:
+            self.note_choice(failure, element, items)
+            raise
         if mode.validating:
             self.run_rule(results if mode.reading else items, params, term)
         if not mode.reading:

@@ -42,7 +42,7 @@ class Node:
         self.functions: dict[Mode, Function] = {}
         #: The functions that do a whole list of this node's terms.
         self.loops: dict[Mode, Function] = {}
-        #: By method name, whether no type at or below this node overrides it.
+        #: By feature, such as an overridden method, whether no type at or below this node has it.
         self.plain: dict[str, bool] = {}
 
     # Linking, in the order that the linker calls these.

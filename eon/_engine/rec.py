@@ -46,7 +46,11 @@ class RecNode(CompositeNode, MergingNode):
             body = self.body_for_term(term, params, inputs)
         else:
             body = self.body_for_value(term, params, inputs, run, room)
-        result = body[0].apply(mode, term, run, room, body[1])
+        try:
+            result = body[0].apply(mode, term, run, room, body[1])
+        except Rejected as rejected:
+            self.note_choice(rejected, body[0], term)
+            raise
         if mode.validating:
             if self.dynamic and not mode.reading:
                 self.confirm_choice(mode, body, result, term, run, room, inputs)
@@ -130,9 +134,22 @@ class RecNode(CompositeNode, MergingNode):
             was, before = self.body_for_value(stored, old_params, {}, run, room)
             dumped = was.apply(DUMP, stored, run, room, before)
         except Rejected:
-            now, after = self.body_for_term(changes, params, {})
-            return now.apply(READ, changes, run, room, after)
-        now, after = self.body_for_term(overlay(dumped, changes, room), params, {})
+            old, term = None, changes
+        else:
+            old, term = (was, before), overlay(dumped, changes, room)
+        now, after = new = self.body_for_term(term, params, {})
+        try:
+            if old is None:
+                return now.apply(READ, changes, run, room, after)
+            return self._update_body(stored, dumped, changes, old, new, run, room)
+        except Rejected as rejected:
+            self.note_choice(rejected, now, term)
+            raise
+
+    def _update_body(
+        self, stored: Any, dumped: Any, changes: Any, old: Body, new: Body, run: Run, room: int
+    ) -> Any:
+        (was, before), (now, after) = old, new
         if now is was:
             return now.update(stored, changes, before, after, run, room)
         old_fields, new_fields = (cast("RecordNode", node).fields for node in (was, now))

@@ -8,16 +8,32 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from eon._errors import CheckError, DeclError, Invalid, Issue, Path, format_path, show_key
+from eon._errors import (
+    CheckError,
+    DeclError,
+    Invalid,
+    Issue,
+    Path,
+    describe_crash,
+    format_path,
+    show_key,
+)
 from eon._host import host
-from eon._messages import _, render
+from eon._markers import ABSENT
+from eon._messages import DISCREET_MESSAGES, Withheld, _, placeholders, render
 from eon._parameters import BadArgument
 from eon._suggestions import nearest
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
+    from eon._engine.node import Node
+    from eon._engine.secrets import Secrets
+
+#: The way to a problem: each rejection, and the key that leads on from it or `ABSENT`.
+Trail = tuple[tuple["Rejected", Hashable], ...]
 
 #: The exceptions that a term can cause in a callback.
 CRASHES = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, AssertionError)
@@ -28,7 +44,7 @@ _MORE = _("There are more than {limit} issues; the rest are not listed.")
 _DUMP_HINT = _("If the value is right, {name}.dump() does not undo what checking does.")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, repr=False)
 class Problem:
     """An issue whose path and message are not worked out yet."""
 
@@ -44,24 +60,46 @@ class Problem:
     #: Keys that an unknown one may have been meant as.
     candidates: Any = ()
     blames_dump: bool = False
+    #: What the callback that refused was given, if one did.
+    subject: Any = None
 
-    def issue(self, path: Path, *, suggest: bool) -> Issue:
+    def issue(self, path: Path, withheld: Withheld | None, *, suggest: bool) -> Issue:
         name = self.type._known_as.name
-        details = {"type": name.replace("_", " "), **self.params, **(self.details or {})}
-        template = self.type._overrides.get(self.code)
-        if template is None and self.details is None:
-            message = str(self.message)
-        else:
-            if template is None and suggest and (near := nearest(path[-1], self.candidates)):
-                template, details = _SUGGESTION, {"near": show_key(near)}
-            message = render(template or self.message or self.type._template(self.code), details)
+        if unstated := self.type._unstated():
+            withheld = withheld or Withheld()
+            withheld.params.update(unstated)
+        message = self._message(path, withheld, suggest=suggest)
+        if message is None:
+            message = render(DISCREET_MESSAGES.get(self.code, DISCREET_MESSAGES["invalid"]), {})
+        # A parameter or a callback's own text may bring along a lone surrogate.
+        message = message.encode(errors="backslashreplace").decode()
         if self.blames_dump:
             message += " " + render(_DUMP_HINT, {"name": type(self.type).__name__})
         return Issue(path, self.code, message, name, self.term, self.cause)
 
+    def _message(self, path: Path, withheld: Withheld | None, *, suggest: bool) -> str | None:
+        """Return the message, or ``None`` if it would state a secret."""
+        template = self.type._overrides.get(self.code)
+        if template is None and self.details is None:
+            text = str(self.message)
+            return None if withheld and withheld.is_in(text) else text
+        if template is None and suggest and (near := nearest(path[-1], self.candidates)):
+            return render(_SUGGESTION, {"near": show_key(near)})
+        template = template or self.message or self.type._template(self.code)
+        details = {**self.params, **(self.details or {})}
+        # Without a subject, the engine itself refused, and its details come from the declaration.
+        if withheld and (self.params or self.subject is not None):
+            stated = details.keys() & placeholders(template)
+            if any(withheld.covers(each, details[each], self.params) for each in stated):
+                return None
+        return render(template, {"type": self.type._known_as.name.replace("_", " "), **details})
+
 
 class Rejected(Exception):
     """A term did not pass. With no problems, it was skipped because a sibling failed."""
+
+    #: For each dynamic node that this came through, the body that it chose, and from which term.
+    choices: Mapping[Node, tuple[Node, Any]] = MappingProxyType({})
 
     def __init__(self, *problems: Problem) -> None:
         self.problems = list(problems)
@@ -69,38 +107,40 @@ class Rejected(Exception):
         self.count = len(problems)
         self.too_deep = any(problem.code == "too_deep" for problem in problems)
 
-    def walk(self, path: Path = ()) -> Iterator[tuple[Path, Problem]]:
+    def walk(self, path: Path = (), trail: Trail = ()) -> Iterator[tuple[Path, Trail, Problem]]:
         for problem in self.problems:
-            yield path + problem.path, problem
+            yield path + problem.path, (*trail, (self, ABSENT)), problem
         for key, child in self.children:
-            yield from child.walk((*path, key))
+            yield from child.walk((*path, key), (*trail, (self, key)))
 
     def only(self, *codes: str) -> bool:
         """Return whether the term as a whole was refused, with one of these codes."""
         first = self.problems[0] if self.count == 1 and self.problems else None
         return first is not None and not first.path and first.code in codes
 
-    def error(self) -> CheckError:
+    def error(self, secrets: Secrets | None = None) -> CheckError:
+        find = secrets.finder() if secrets and self.count else None
         limit = host.limits.max_issues
         issues: list[Issue] = []
-        for path, problem in self.walk():
+        for path, trail, problem in self.walk():
             if len(issues) == limit:
                 issues.append(Issue((), "too_large", render(_MORE, {"limit": limit})))
                 break
             suggest = bool(problem.candidates) and len(issues) < _MOST_SUGGESTIONS
-            issues.append(problem.issue(path, suggest=suggest))
+            withheld = find(trail, problem) if find else None
+            issues.append(problem.issue(path, withheld, suggest=suggest))
             if problem.cause is not None:
-                _log_crash(path, problem)
+                _log_crash(path, problem.type, problem.cause)
         return CheckError(issues)
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
+def reporting(secrets: Secrets | None = None) -> Iterator[None]:
     """Turn a rejection into the error that callers see."""
     try:
         yield
     except Rejected as rejected:
-        raise rejected.error() from None
+        raise rejected.error(secrets) from None
 
 
 def note(rejected: Rejected | None, key: Hashable, child: Rejected) -> Rejected:
@@ -151,6 +191,7 @@ def from_callback(
 
 
 def _problem(reason: Invalid, type: Declaration, term: Any, params: Mapping[str, Any]) -> Problem:
+    subject = term
     if term is None and reason.code in ("invalid", "invalid_choice"):
         return Problem(type, "null", term)
     for key in reason.path:
@@ -158,15 +199,22 @@ def _problem(reason: Invalid, type: Declaration, term: Any, params: Mapping[str,
             term = term[key]
         except (LookupError, TypeError):
             term = None
-    return Problem(type, reason.code, term, reason.message, reason.details, params, reason.path)
+    return Problem(
+        type,
+        reason.code,
+        term,
+        reason.message,
+        reason.details,
+        params,
+        reason.path,
+        subject=subject,
+    )
 
 
-def _log_crash(path: Path, problem: Problem) -> None:
+def _log_crash(path: Path, type: Declaration, cause: BaseException) -> None:
     import logging  # Slow to import, and only needed when something is wrong.
 
-    logging.getLogger("eon").debug(
-        "A callback of %s crashed on the term at %s",
-        problem.type.name,
-        format_path(path) or "the top",
-        exc_info=problem.cause,
-    )
+    logger = logging.getLogger("eon")
+    if logger.isEnabledFor(logging.DEBUG):
+        place, crash = format_path(path) or "the top", describe_crash(cause)
+        logger.debug("A callback of %s crashed on the term at %s: %s", type.name, place, crash)

@@ -5,6 +5,7 @@ An adapter translates data in and errors out. Order, parameters and merging stay
 
 from eon._engine.merging import Whole
 from eon._engine.tracing import Visit
+from eon._errors import describe_crash
 from eon._markers import ABSENT, FAILED
 from eon.adapters._binding import Binding, Trace
 from eon.adapters._classes import fields_of, parameters_of
@@ -23,6 +24,7 @@ __all__ = [
     "Visit",
     "Whole",
     "describe",
+    "describe_crash",
     "fields_of",
     "merge_terms",
     "parameters_of",

@@ -13,6 +13,7 @@ from eon._engine.linker import link
 from eon._engine.modes import READ, TRACE, Run
 from eon._engine.needs import Inputs, supply
 from eon._engine.overrides import override
+from eon._engine.secrets import SecretNames
 from eon._engine.shapes import shared
 from eon._engine.tracing import Tracer, Visit
 from eon._errors import CheckError, Issue
@@ -40,15 +41,25 @@ class Binding:
     A sibling is its value, ``None`` if absent, or `FAILED`. What depends on a failed one is
     skipped: if that is all that is wrong, the `CheckError` has no issues. Terms are data off the
     wire, so a record takes only a mapping. Pass a `Type` that you keep: it is compiled once.
+
+    ``secret`` names the siblings, and the record's own keys, whose values no message may state. A
+    name may be dotted, and ``""`` means all. A function is asked only when there are issues.
     """
 
     __slots__ = ("_constants", "_entry", "_run")
 
-    def __init__(self, spec: Spec, *, siblings: _Named = None, context: _Named = None) -> None:
+    def __init__(
+        self,
+        spec: Spec,
+        *,
+        siblings: _Named = None,
+        context: _Named = None,
+        secret: SecretNames = (),
+    ) -> None:
         node, self._constants = (
             (link(spec), {}) if isinstance(spec, Type) else shared(as_type(spec))
         )
-        self._entry = Entry(node, self._constants)
+        self._entry = Entry(node, self._constants, secret)
         if node.needs:
             self._entry.inputs = self._inputs(siblings)
         self._run = Run(context)
@@ -113,5 +124,10 @@ class Binding:
         self._entry.close()
         entry = self._entry
         return FieldCheck(
-            entry.node, entry.inputs, self._run, stored, self._old_inputs(old_siblings)
+            entry.node,
+            entry.inputs,
+            self._run,
+            stored,
+            self._old_inputs(old_siblings),
+            entry.secret,
         )

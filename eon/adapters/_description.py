@@ -18,9 +18,10 @@ from eon._engine.rec import RecNode
 from eon._engine.record import Field, RecordNode
 from eon._engine.rejection import Rejected
 from eon._engine.schema import json_schema, own_schema, summary
+from eon._engine.secrets import has_password, secret_paths
 from eon._engine.sums import SumNode
 from eon._engine.tagged import TaggedNode
-from eon._errors import DeclError
+from eon._errors import DeclError, Path
 from eon._host import host
 from eon._markers import ABSENT, FAILED
 from eon._parameters import Context, Param, Params, Ref
@@ -277,6 +278,15 @@ class Description:
         """The ``widget`` of the type or of its alias."""
         layers = [each for layer in self._layers for each in (*aliases(layer.type), layer.type)]
         return next((each.widget for each in layers if each.widget is not None), None)
+
+    @property
+    def has_secrets(self) -> bool:
+        """Whether the type, or one that is declared inside it, has a password widget."""
+        return has_password(self._whole)
+
+    def secret_paths(self, term: Any) -> list[Path]:
+        """Return the places in a term, valid or not, that a page must not show."""
+        return list(dict.fromkeys(secret_paths(self._whole, term)))
 
     def labels(self) -> Sequence[tuple[Any, Any]] | None:
         """Return ``(term, label)`` pairs, if a person picks the value from a list."""

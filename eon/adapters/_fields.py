@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.merging import Steps
@@ -10,6 +11,7 @@ from eon._engine.modes import DUMP, Run
 from eon._engine.rec import RecNode
 from eon._engine.record import RecordNode
 from eon._engine.rejection import Rejected, reporting
+from eon._engine.secrets import SecretNames, Secrets
 from eon._errors import DeclError
 from eon._host import host
 from eon._markers import ABSENT, FAILED
@@ -26,7 +28,10 @@ class FieldCheck:
     start inside the field, and with no issues if the field was skipped for a failed sibling.
     """
 
-    def __init__(self, node: Node, inputs: Inputs, run: Run, stored: Any, old: Inputs) -> None:
+    def __init__(
+        self, node: Node, inputs: Inputs, run: Run, stored: Any, old: Inputs, secret: SecretNames
+    ) -> None:
+        self._secrets = partial(Secrets, node, secret)
         self._rec = node if isinstance(node, RecNode) else None
         record = node if self._rec is None else self._rec.body
         if not isinstance(record, RecordNode):
@@ -44,12 +49,12 @@ class FieldCheck:
 
     def check(self, key: Any, term: Any = ABSENT) -> Any:
         """Check what was sent for a key. In an update, an unsent key gives its stored value."""
-        with reporting():
+        with reporting(self._secrets(key)):
             return self._steps.step(self._fields[key], term)
 
     def adopt(self, key: Any, attribute: Any = ABSENT) -> Any:
         """Leave a valid value as it is, and read anything else as a term."""
-        with reporting():
+        with reporting(self._secrets(key)):
             return self._steps.adopt(self._fields[key], attribute)
 
     def put(self, key: Any, value: Any) -> None:
@@ -60,7 +65,7 @@ class FieldCheck:
         """As `Binding.dump`, with parameters from the keys settled so far."""
         steps, field = self._steps, self._fields[key]
         inputs = field.inputs(steps.values, steps.inputs)
-        with reporting():
+        with reporting(self._secrets(key)):
             return field.node.apply(DUMP, value, steps.run, steps.room, inputs)
 
     def unknown(self, term: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -77,7 +82,7 @@ class FieldCheck:
         If a field failed, the rule is not run, and the `CheckError` has no issues.
         """
         value = {**self._steps.result(), **(kept or {})}
-        with reporting():
+        with reporting(self._secrets()):
             if any(each is FAILED for each in value.values()):
                 raise Rejected
             if self._rec is not None:

@@ -13,7 +13,7 @@ from eon._engine.documents import is_fit_text, json_kind
 from eon._equality import fingerprint, same
 from eon._markers import ABSENT
 from eon._messages import _
-from eon._parameters import Params
+from eon._parameters import Context, Params, Ref
 from eon._prim import Prim
 from eon._registry import register
 from eon.types._constraints import flag, option
@@ -160,6 +160,9 @@ class Choice(Prim[Any]):
         members: Members = code.constant("choices")
         return _look_up(code, zip((value for value, _ in members), members.terms, strict=True))
 
+    def _unstated(self) -> Sequence[str]:
+        return ["choices"] if isinstance(self.args.get("choices"), Ref) else []
+
     def _spelling(self) -> str:
         return super()._spelling().replace("(choices=", "(", 1)
 
@@ -221,6 +224,9 @@ class Literal(Prim[Any]):
 
     def dump_shortcut(self, code: Shortcut) -> str | None:
         return _look_up(code, [(code.constant("value"), _term(code.constant("value")))])
+
+    def _unstated(self) -> Sequence[str]:
+        return ["value"] if isinstance(self.args.get("value"), Ref | Context) else []
 
     def _spelling(self) -> str:
         return super()._spelling().replace("(value=", "(", 1)

@@ -66,7 +66,9 @@ def test_a_crash_that_a_term_can_cause_means_invalid(kind, caplog):
         crash,
         "Must be a valid raising.",
     )
-    assert [(r.levelname, r.exc_info[1]) for r in caplog.records] == [("DEBUG", crash)]
+    assert [record.levelname for record in caplog.records] == ["DEBUG"]
+    assert kind.__name__ in caplog.text
+    assert "private detail" not in caplog.text
 
 
 @pytest.mark.parametrize("kind", [OSError, NameError, RuntimeError, eon.DeclError])
