@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from enum import Enum
 from typing import Any, NamedTuple, NoReturn, TypeAlias
@@ -11,8 +11,9 @@ from django.core.exceptions import ImproperlyConfigured, ObjectDoesNotExist
 from django.db import models
 
 import eon
-from eon.adapters import ABSENT, Binding, Description
+from eon.adapters import ABSENT, Binding, Description, describe
 from eon_django._records import Record, declared_record
+from eon_django._secrets import masked, password_names
 from eon_django._timezones import from_django, to_django
 
 Column: TypeAlias = "models.Field[Any, Any]"
@@ -52,7 +53,9 @@ class Unchecked:
         )
 
     def __repr__(self) -> str:
-        return f"Unchecked({self.raw!r})"
+        origin = vars(self).get("_origin")  # A loaded document knows its column.
+        raw = masked(describe(origin.column.type), self.raw) if origin else self.raw
+        return f"Unchecked({raw!r})"
 
 
 class DocumentColumn:
@@ -75,6 +78,8 @@ class Handover(NamedTuple):
     #: The values of the record's columns and siblings before the form changed them.
     before: Mapping[str, Any]
     context: Callable[[], Mapping[str, Any]]
+    #: The names that the form does not show.
+    secret: Callable[[], Iterable[str]]
 
 
 def handover(instance: models.Model | None) -> Handover | None:
@@ -99,6 +104,19 @@ def model_record(model: type[models.Model]) -> Record | None:
                     f"The columns are: {', '.join(names)}."
                 )
     return record
+
+
+def password_columns(model: type[models.Model], *, related: bool = True) -> Iterator[str]:
+    """Yield the dotted names of the passwords in a row, and in the rows that it refers to."""
+    record = declared_record(model)
+    for name, column in columns(model).items():
+        if record and name in record.fields:
+            yield from password_names(name, record.fields[name])
+        if isinstance(column, DocumentColumn):
+            yield from password_names(name, describe(column.type))
+        elif related and name != column.attname and isinstance(column.related_model, type):
+            inner = password_columns(column.related_model, related=False)
+            yield from (f"{name}.{each}" for each in inner)
 
 
 def is_empty(attribute: Any) -> bool:

@@ -31,8 +31,12 @@ def parse_json(text: str) -> Any:
 
 def json_text(term: Any) -> str:
     """Return data as JSON text for a person to edit."""
-    text = json.dumps(term, ensure_ascii=False, indent=2, default=str)
-    return text.encode(errors="backslashreplace").decode()  # A lone surrogate stays an escape.
+    return encodable(json.dumps(term, ensure_ascii=False, indent=2, default=str))
+
+
+def encodable(text: str) -> str:
+    """Return text with each lone surrogate as an escape: JSON can spell one, and UTF-8 cannot."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def pointer_keys(pointer: str) -> list[str]:

@@ -38,11 +38,12 @@ class Record:
         outside: Collection[str],
         value_of: Callable[[str], Any],
         context: Mapping[str, Any],
+        secret: Callable[[], Iterable[str]] = tuple,
     ) -> FieldCheck:
         """Return a check that is ready for one key, asking only for the values that it needs."""
         values = {name: value_of(name) for name in self.sources(key, outside)}
         siblings = {name: values.get(name) for name in self.description.takes_from(outside)}
-        check = Binding(self.type, siblings=siblings, context=context).fields()
+        check = Binding(self.type, siblings=siblings, context=context, secret=secret).fields()
         for name in self.fields[key].depends_on:
             check.put(name, values[str(name)])
         return check

@@ -41,6 +41,7 @@ INSTALLED_APPS = [
     "tests.agreement.agreement_app",
     "tests.models.models_app",
     "tests.rest.rest_app",
+    "tests.secrets.secrets_app",
     "tests.views.views_app",
 ]
 

@@ -31,6 +31,11 @@ def may_browse(request: HttpRequest) -> bool:
     return bool(test(request))
 
 
+def may_query(request: HttpRequest) -> bool:
+    """Return whether someone who may browse may also have a type's callbacks read the database."""
+    return setting("ADMIN_PERMISSION") is not None or getattr(request.user, "is_superuser", False)
+
+
 def _unfit(rule: Any) -> ImproperlyConfigured:
     return ImproperlyConfigured(
         'EON["ADMIN_PERMISSION"] must be None, a permission such as "shop.view_order", or a '

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Container, Hashable, Iterator
 from functools import wraps
 from typing import Any
 
 from django.contrib.admin import ModelAdmin
 
 import eon
+from eon.adapters import describe
 from eon.types import Any as AnyDocument
 from eon_django._columns import DocumentColumn, columns
 from eon_django._json import pointer_keys
@@ -58,11 +59,18 @@ def _paths(form: Any, name: str) -> list[str]:
         diff = eon.as_type(AnyDocument).diff(old, new)
     except eon.CheckError:
         return []
-    paths = list(dict.fromkeys(_keys(operation["path"], new) for operation in diff or ()))
+    changed = [_keys(operation["path"], new) for operation in diff or ()]
+    # The keys inside a secret are part of it.
+    secrets = {path for each in (old, new) for path in describe(column.type).secret_paths(each)}
+    paths = list(dict.fromkeys(_outside(path, secrets) for path in changed))
     while len(paths) > _MOST_PATHS:
         shorter = max(map(len, paths)) - 1
         paths = list(dict.fromkeys(path[:shorter] for path in paths))
     return [] if () in paths else [eon.format_path((name, *path)) for path in paths]
+
+
+def _outside(path: tuple[Hashable, ...], secrets: Container[Any]) -> tuple[Hashable, ...]:
+    return next((path[:end] for end in range(len(path)) if path[:end] in secrets), path)
 
 
 def _keys(pointer: str, document: Any) -> tuple[Hashable, ...]:

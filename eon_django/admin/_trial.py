@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import json
 import logging
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from django.db import connections, transaction
 from django.http import HttpRequest
 
 import eon
-from eon.adapters import ABSENT, Binding, Trace, Visit
+from eon.adapters import ABSENT, Binding, Description, Trace, Visit, describe, describe_crash
 from eon_django._facts import Sheet, as_json, as_python, brief, failure, printable
+from eon_django._json import pointer_keys
+from eon_django._secrets import MASK, masked
+from eon_django.admin._access import may_query
+from eon_django.admin._sandbox import QueryRefused, sandbox
 from eon_django.admin._trial_form import TrialForm
 
 logger = logging.getLogger("eon_django.admin")
@@ -48,36 +50,43 @@ class Trial:
         #: Why the check itself failed.
         self.failure = ""
         try:
-            with _savepoints():
+            with sandbox(may_query=may_query(request)):
                 self._run(form, request)
+        except QueryRefused as error:
+            self.failure = str(error)
         except eon.DeclError as error:
             self.failure = failure(error)
         except Exception as error:
-            logger.exception("Trying the type %r failed.", form.sheet.name)
+            logger.error("Trying the type %r failed: %s", form.sheet.name, describe_crash(error))
             # The text of an arbitrary exception may quote data that staff are not meant to see.
-            trusted = getattr(request.user, "is_superuser", False)
+            trusted = getattr(request.user, "is_superuser", False) and not form.has_secrets
             self.failure = failure(error) if trusted else type(error).__name__
 
     def _run(self, form: TrialForm, request: HttpRequest) -> None:
         specimen = form.sheet.specimen
         fixed = {k: v for k, v in specimen.args.items() if f"argument-{k}" not in form.fields}
+        spec = specimen.cls(**fixed, **form.given("argument"))
+        description = describe(spec)
         binding = Binding(
-            specimen.cls(**fixed, **form.given("argument")),
+            spec,
             siblings=dict.fromkeys(specimen.needs) | form.given("sibling"),
             context={**form.given("context"), "request": request, "user": request.user},
         )
         first = binding.trace(form.cleaned_data["term"])
         self.issues = _problems(first)
-        received = [each for each in map(self._received, first.visits) if each.params]
+        visits = [] if form.has_secrets else first.visits  # Any parameter may come from one.
+        received = [each for each in map(self._received, visits) if each.params]
         self.received, self.left_out = received[:_MOST_VISITS], len(received[_MOST_VISITS:])
         if not first.issues:
-            self.value = as_python(first.value)
-            self.dump = as_json(binding.dump(first.value))
+            self.value = as_python(masked(description, first.value))
+            self.dump = as_json(masked(description, binding.dump(first.value)))
         if form.cleaned_data["other"] is not ABSENT:
             second = binding.trace(form.cleaned_data["other"])
             self.other_issues = _problems(second)
             if not (first.issues or second.issues):
-                self.diff = _lines(binding.diff(first.value, second.value))
+                dumps = [binding.dump(each.value) for each in (first, second)]
+                diff = binding.diff(first.value, second.value) or ()
+                self.diff = _lines(_without_secrets(diff, description, dumps))
 
     def _received(self, visit: Visit) -> Received:
         """Leave out the constraints that are at their defaults, which would bury the rest."""
@@ -95,17 +104,24 @@ def _problems(trace: Trace) -> list[Problem]:
     ]
 
 
+def _without_secrets(diff: Any, description: Description, dumps: list[Any]) -> list[Any]:
+    """Return a diff with `MASK` for each value that may hold a password. Items shift in a diff."""
+    secrets = {_outline(path) for dump in dumps for path in description.secret_paths(dump)}
+    shown = []
+    for operation in diff:
+        path = _outline(pointer_keys(operation["path"])) if secrets else ()
+        is_secret = any(each[: len(path)] == path[: len(each)] for each in secrets)
+        shown.append(
+            operation | {"value": MASK} if is_secret and "value" in operation else operation
+        )
+    return shown
+
+
+def _outline(path: Any) -> tuple[str, ...]:
+    return tuple("-" if key.isdecimal() else key for key in map(str, path))
+
+
 def _lines(diff: Any) -> str:
     """Return a JSON Patch with one operation on each line."""
     operations = [json.dumps(each, ensure_ascii=False, default=str) for each in diff or ()]
     return printable("[\n  " + ",\n  ".join(operations) + "\n]") if operations else ""
-
-
-@contextmanager
-def _savepoints() -> Iterator[None]:
-    """Keep a query that fails in a callback from spoiling the request's transaction."""
-    with ExitStack() as stack:
-        for connection in connections.all(initialized_only=True):
-            if connection.in_atomic_block:
-                stack.enter_context(transaction.atomic(connection.alias))
-        yield

@@ -11,10 +11,11 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 import eon
-from eon.adapters import ABSENT
+from eon.adapters import ABSENT, Description
 from eon_django._errors import validation_error
 from eon_django._facts import Sheet
-from eon_django._json import parse_json
+from eon_django._json import json_text, parse_json
+from eon_django._secrets import blanked
 
 #: The context that the admin itself supplies.
 _FROM_REQUEST = ("request", "user")
@@ -24,7 +25,11 @@ _FEWEST_ROWS, _MOST_ROWS = 3, 25
 class _TermField(forms.CharField):
     """Cleans to the data in a JSON text, or to `ABSENT` if it is blank: null is a term too."""
 
-    def __init__(self, *, rows: int, **kwargs: Any) -> None:
+    #: What a bound form shows in place of the text that was sent.
+    shown: str | None = None
+
+    def __init__(self, description: Description | None, *, rows: int, **kwargs: Any) -> None:
+        self._description = description
         attrs = {"rows": rows, "spellcheck": "false", "autocapitalize": "off", "dir": "ltr"}
         super().__init__(strip=False, widget=forms.Textarea(attrs), **kwargs)
 
@@ -35,6 +40,25 @@ class _TermField(forms.CharField):
             return parse_json(value)
         except eon.CheckError as error:
             raise validation_error(error.issues[0]) from None
+
+    def bound_data(self, data: Any, initial: Any) -> Any:
+        return data if self.shown is None else self.shown
+
+    def holds_secrets(self, text: str) -> bool:
+        if self._description is None or not text.strip():
+            return False
+        try:
+            return bool(self._description.secret_paths(parse_json(text)))
+        except eon.CheckError:
+            return self._description.has_secrets
+
+    def without_secrets(self, text: str) -> str:
+        """Return text that holds secrets as it may be shown again."""
+        assert self._description is not None
+        try:
+            return json_text(blanked(self._description, parse_json(text)))
+        except eon.CheckError:
+            return ""
 
 
 class _ArgumentField(forms.CharField):
@@ -77,16 +101,26 @@ class TrialForm(forms.Form):
     def __init__(self, sheet: Sheet, data: Mapping[str, Any] | None) -> None:
         super().__init__(data, label_suffix=":")
         self.sheet = sheet
-        sample = sheet.sample
+        sample, description = sheet.sample, sheet.specimen.description
         rows = min(max(sample.count("\n") + 2, _FEWEST_ROWS), _MOST_ROWS)
         self.fields.update(self._inputs())
-        self.fields["term"] = _TermField(label=_("Value, as JSON"), initial=sample, rows=rows)
+        self.fields["term"] = _TermField(
+            description, label=_("Value, as JSON"), initial=sample, rows=rows
+        )
         self.fields["other"] = _TermField(
+            description,
             label=_("Compare with"),
             help_text=_("Optional. Enter a second value to see the diff from the first."),
             required=False,
             rows=rows if self.data.get("other") else _FEWEST_ROWS,
         )
+        #: Whether a password was entered, which the page must not show again.
+        self.has_secrets = False
+        for name, field in self.fields.items():
+            if isinstance(field, _TermField) and field.holds_secrets(
+                text := self.data.get(name, "")
+            ):
+                field.shown, self.has_secrets = field.without_secrets(text), True
 
     def _inputs(self) -> Iterator[tuple[str, forms.Field]]:
         specimen = self.sheet.specimen

@@ -21,8 +21,9 @@ from django.utils.translation import gettext as _
 from django.views import View
 
 from eon_django._facts import Sheet, all_sheets
-from eon_django.admin._access import may_browse
+from eon_django.admin._access import may_browse, may_query
 from eon_django.admin._picture import draw
+from eon_django.admin._sandbox import sandbox
 from eon_django.admin._trial import Trial
 from eon_django.admin._trial_form import TrialForm
 
@@ -108,13 +109,16 @@ class TypeDetailView(_BrowserView):
             messages.warning(self.request, message)
             return HttpResponseRedirect(reverse("admin:eon_type_list", current_app=self.site.name))
         sheet: Sheet = sheets[name]
-        form = TrialForm(sheet, data)
+        # The sample, the schema and what a dynamic type chooses all come from callbacks.
+        with sandbox(may_query=may_query(self.request)):
+            form, schema, structures = TrialForm(sheet, data), sheet.schema, sheet.structures
         return self.render(
             "type_detail.html",
             title=sheet.class_name,
             sheet=sheet,
             doc=_paragraphs(sheet.doc),
-            structures=[(each, list(map(draw, each.graphs))) for each in sheet.structures],
+            structures=[(each, list(map(draw, each.graphs))) for each in structures],
+            schema=schema,
             form=form,
             trial=Trial(form, self.request, sheets) if form.is_valid() else None,
         )

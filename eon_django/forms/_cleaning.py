@@ -16,6 +16,7 @@ from eon_django._columns import Handover, is_empty, stored_values, value_of
 from eon_django._records import Record
 from eon_django._timezones import from_django
 from eon_django.forms._rules import Rules
+from eon_django.forms._secrets import secret_names
 from eon_django.forms._typed import TypedField
 
 
@@ -47,7 +48,10 @@ class Cleaning:
         alone = isolated and record not in (self.rules.own, self.rules.model)
         outside = [] if alone else self.rules.names(record)
         try:
-            return record.start(name, outside, self.sibling, self.rules.context(record.description))
+            context = self.rules.context(record.description)
+            return record.start(
+                name, outside, self.sibling, context, partial(secret_names, self.rules)
+            )
         except eon.CheckError:
             # The record lacks a parameter of its own, which is said once, of the whole.
             raise eon.CheckError([]) from None
@@ -119,7 +123,13 @@ class Cleaning:
         }
         checked |= dict.fromkeys(self.errors or (), (FAILED, FAILED))
         before = stored_values(instance, record) if instance is not None and record else {}
-        return Handover(checked, self._supplied, before, self.rules.form_context)
+        return Handover(
+            checked,
+            self._supplied,
+            before,
+            self.rules.form_context,
+            partial(secret_names, self.rules),
+        )
 
 
 def clean_field(form: forms.BaseForm, name: str) -> Any:

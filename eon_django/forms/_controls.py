@@ -18,6 +18,7 @@ import eon
 from eon.adapters import ABSENT, Description
 from eon_django._columns import is_empty, same_json
 from eon_django._json import json_text, parse_json
+from eon_django._secrets import blanked, masked, unmasked
 from eon_django.forms import _widgets
 from eon_django.forms._locale import local_moment, local_number, plain_number
 
@@ -62,12 +63,40 @@ class Control:
     def read(self, sent: Any, widget: forms.Widget) -> Any:
         return ABSENT if is_empty(sent) else sent
 
+    def show_again(self, sent: Any, widget: forms.Widget) -> Any:
+        """Return what a bound form shows of what was sent; `ABSENT` for the initial value."""
+        return sent
+
+    def with_secrets(self, term: Any, initial: Callable[[], Any], widget: forms.Widget) -> Any:
+        """Return a result of `read` with what `show` kept back of the ``initial()`` term."""
+        return term
+
     def same(self, a: Any, b: Any, widget: forms.Widget) -> bool:
         """Return whether two results of `read` differ only by what a browser does to text."""
         if isinstance(a, str) and isinstance(b, str):
             newline = "\n" if isinstance(widget, forms.Textarea) else ""
             return re.sub("\r\n?|\n", newline, a) == re.sub("\r\n?|\n", newline, b)
         return type(a) is type(b) and bool(a == b)
+
+
+class Password(Control):
+    """Text that is never shown, unless the programmer has chosen a widget that shows it."""
+
+    def widget(self) -> forms.Widget:
+        return _widgets.PasswordInput()
+
+    def show(self, term: Any, widget: forms.Widget) -> Any:
+        # The widget itself would still leave it in a hidden initial input.
+        is_hidden = isinstance(widget, forms.PasswordInput) and not widget.render_value
+        return None if is_hidden else term
+
+    def show_again(self, sent: Any, widget: forms.Widget) -> Any:
+        return self.show(sent, widget)
+
+    def with_secrets(self, term: Any, initial: Callable[[], Any], widget: forms.Widget) -> Any:
+        if term is ABSENT and isinstance(widget, _widgets.PasswordInput):
+            return ABSENT if (kept := initial()) is None else kept
+        return term
 
 
 def json_kind(description: Description) -> Any:
@@ -279,7 +308,22 @@ class JSON(Control):
     def show(self, term: Any, widget: forms.Widget) -> Any:
         if term is None or isinstance(widget, forms.MultiWidget | ChoiceWidget):
             return term
-        return json_text(term)
+        return json_text(masked(self.description, term))
+
+    def show_again(self, sent: Any, widget: forms.Widget) -> Any:
+        try:
+            term = self.read(sent, widget)
+        except eon.CheckError:
+            # There is no telling where in this text the passwords are.
+            return ABSENT if self.description.has_secrets else sent
+        if term is ABSENT or not self.description.secret_paths(term):
+            return sent
+        return json_text(blanked(self.description, term))
+
+    def with_secrets(self, term: Any, initial: Callable[[], Any], widget: forms.Widget) -> Any:
+        if term is ABSENT or not self.description.secret_paths(term):
+            return term
+        return unmasked(self.description, term, initial())
 
     def read(self, sent: Any, widget: forms.Widget) -> Any:
         if isinstance(sent, eon.CheckError):

@@ -23,6 +23,7 @@ class _Sent(NamedTuple):
     """What a widget sent, on its way to be shown again as it was typed."""
 
     data: Any
+    initial: Any
 
 
 class EonFormField(TypedField):
@@ -64,11 +65,14 @@ class EonFormField(TypedField):
     # Showing
 
     def bound_data(self, data: Any, initial: Any) -> Any:
-        return initial if self.disabled else _Sent(data)
+        return initial if self.disabled else _Sent(data, initial)
 
     def prepare_value(self, value: Any) -> Any:
         if isinstance(value, _Sent):
-            return value.data
+            again = self._control.show_again(value.data, self.widget)
+            if again is not ABSENT:
+                return again
+            value = value.initial
         return self._control.show(self._dump(value), self.widget)
 
     def _binding(self) -> Binding:
@@ -163,12 +167,20 @@ class EonFormField(TypedField):
         if self.disabled:
             return ABSENT if is_empty(sent) else self._dump(sent)
         term = self._sent_term(sent)
-        if self._form is not None and term is not ABSENT:
+        if self._form is None:
+            return term
+        if term is not ABSENT:
             # A widget cannot show everything: microseconds, or which of two 02:30s is meant.
-            shown = self._dump(self._form[self._name].initial)
+            shown = self._initial_term()
             if shown is not None and self._shows_as(term, shown):
                 return shown
-        return term
+        try:
+            return self._control.with_secrets(term, self._initial_term, self.widget)
+        except eon.CheckError as error:
+            raise self._refusal(error.issues) from None
+
+    def _initial_term(self) -> Any:
+        return None if self._form is None else self._dump(self._form[self._name].initial)
 
     def _check(self, given: Any, *, is_value: bool = False) -> Any:
         if self._form is not None:

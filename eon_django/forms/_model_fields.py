@@ -17,6 +17,7 @@ from django.utils.choices import flatten_choices, normalize_choices
 import eon
 from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import Column, DocumentColumn, is_empty, model_record, to_column
+from eon_django._storable import require_storable
 from eon_django.forms._cleaning import attach
 from eon_django.forms._controls import Choice, Control, Moment
 from eon_django.forms._field import EonFormField
@@ -107,6 +108,7 @@ class ColumnField(EonFormField):
         return stock
 
     def _cleaned(self, value: Any) -> Any:
+        require_storable(self._column, value)
         return to_column(self._column, value)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ImproperlyConfigured, ValidationError
@@ -15,6 +16,7 @@ from eon_django._timezones import from_django, to_django
 from eon_django.forms._cleaning import Cleaning, clean_field
 from eon_django.forms._nested import Group, report
 from eon_django.forms._rules import Rules, class_fields
+from eon_django.forms._secrets import secret_names
 from eon_django.forms._typed import TypedField
 
 
@@ -120,7 +122,10 @@ class OrderedCleaning(Cleaning):
         stored = {key: old[key] for key in own.fields if old[key] is not None}
         try:
             binding = Binding(
-                own.type, siblings=siblings, context=self.rules.context(own.description)
+                own.type,
+                siblings=siblings,
+                context=self.rules.context(own.description),
+                secret=partial(secret_names, self.rules),
             )
             check = binding.fields(stored=stored, old_siblings=old)
         except eon.CheckError as error:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 import eon
 from eon.adapters import ABSENT, Description
+from eon_django._secrets import is_password
 from eon_django.forms._controls import (
     JSON,
     Checkbox,
@@ -17,6 +18,7 @@ from eon_django.forms._controls import (
     Moment,
     Number,
     Options,
+    Password,
     json_kind,
 )
 
@@ -33,6 +35,8 @@ def control_for(
     ``may_be_unset`` says that, whatever the type, there must be a way to give no answer.
     """
     kind = description.widget if isinstance(description.widget, str) else None
+    if is_password(description) and _is_scalar(description):
+        return Password(description, "password")
     element = description.element if description.shape == "list" else None
     if kind in (None, "select") and description.labels() is not None:
         return Choice(description, _labels(description))

@@ -84,6 +84,13 @@ class NumberInput(TypedInput):
         return not self.shows_local_form and super()._can_show(text)
 
 
+class PasswordInput(forms.PasswordInput):
+    """Never shows its value. As with a file input, leaving it empty keeps the initial one."""
+
+    def use_required_attribute(self, initial: Any) -> bool:
+        return super().use_required_attribute(initial) and initial in (None, "")
+
+
 class CheckboxInput(forms.CheckboxInput):
     """Leaves the spelling to the type, where Django's would read ``"no"`` as ticked."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from django.db import models
@@ -68,7 +69,8 @@ class Audit:
         context: Any = getattr(row, "get_eon_context", dict)()
         stored = _columns.stored_values(row, record)
         try:
-            check = Binding(record.type, siblings=stored, context=context).fields()
+            secret = partial(_columns.password_columns, type(row))
+            check = Binding(record.type, siblings=stored, context=context, secret=secret).fields()
         except eon.CheckError as error:
             yield from error.issues
             return

@@ -14,6 +14,7 @@ from eon.adapters import ABSENT, FAILED, Binding, FieldCheck
 from eon_django import _columns
 from eon_django._errors import validation_error
 from eon_django._records import Record
+from eon_django._storable import require_storable
 from eon_django._timezones import from_django
 
 
@@ -45,7 +46,9 @@ class RowCleaning:
         siblings = {
             name: self._sibling(name) for name in record.description.takes_from(self._columns)
         }
-        binding = Binding(record.type, siblings=siblings, context=self._context())
+        binding = Binding(
+            record.type, siblings=siblings, context=self._context(), secret=self._secret
+        )
         before = self._form.before if self._form else None
         try:
             check = binding.fields(stored=before, old_siblings=before)
@@ -75,6 +78,12 @@ class RowCleaning:
         own: Any = getattr(self._instance, "get_eon_context", dict)()
         return {**own, **(self._form.context() if self._form else {})}
 
+    def _secret(self) -> list[str]:
+        if self._form:
+            return list(self._form.secret())
+        excluded = [name for name, each in self._columns.items() if each.name in self._excluded]
+        return [*excluded, *_columns.password_columns(type(self._instance))]
+
     def _has_failed(self, name: str) -> bool:
         name = self._columns[name].name
         return name in self._errors or (name in self._checked and self._checked[name][0] is FAILED)
@@ -101,6 +110,7 @@ class RowCleaning:
             value = self._adopt(check, key, attribute)
             self._store(key, value)
         attribute = getattr(self._instance, column.attname)
+        require_storable(column, attribute)
         if not (column.blank and attribute in column.empty_values):
             setattr(self._instance, column.attname, column.clean(attribute, self._instance))
         return value

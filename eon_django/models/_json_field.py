@@ -15,7 +15,7 @@ from django.utils.encoding import is_protected_type
 from django.utils.translation import gettext as _
 
 import eon
-from eon.adapters import ABSENT, Binding, describe
+from eon.adapters import ABSENT, Binding, describe, describe_crash
 from eon_django._columns import DocumentColumn, Unchecked, handover, same_json
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django, to_django
@@ -73,8 +73,9 @@ class EonJSONField(DocumentColumn, TypedJSONField):
             self.type.read("json-doc", document)
         except eon.CheckError as error:
             return self._unchecked(document, text, error.issues)
-        except Exception:
-            logger.exception("The type of %s failed to read a stored document.", self)
+        except Exception as error:
+            crash = describe_crash(error)
+            logger.error("The type of %s failed to read a stored document: %s", self, crash)
             return self._unchecked(document, text, [])
         return value
 

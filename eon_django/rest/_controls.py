@@ -15,7 +15,9 @@ from rest_framework.utils.serializer_helpers import BoundField, NestedBoundField
 
 import eon
 from eon.adapters import ABSENT, Description
-from eon_django._json import json_text, parse_json
+from eon_django._json import encodable, json_text, parse_json
+from eon_django._secrets import blanked
+from eon_django.rest._secrets import is_secret
 
 #: The last step in the name of a text area that holds JSON, where the type could also take text.
 _JSON = "$json"
@@ -57,7 +59,14 @@ def exact(bound: Any, value: Any) -> Any:
         return _NestedControl(bound._field, value, bound.errors, bound._prefix)
     if "eon_control" in bound.style:
         return Control(bound._field, value, bound.errors, bound._prefix)
+    bound.value = _encodable(bound.value)
     return bound
+
+
+def _encodable(value: Any) -> Any:
+    if isinstance(value, list):
+        return [encodable(item) if isinstance(item, str) else item for item in value]
+    return encodable(value) if type(value) is str else value
 
 
 def form_style(given: dict[str, Any] | None) -> dict[str, Any]:
@@ -68,11 +77,23 @@ def form_style(given: dict[str, Any] | None) -> dict[str, Any]:
 
 
 def _in_place_of(bound: Any) -> Control:
-    control = _control(bound._description, bound.name, bound.label, bound.value, bound.errors, ())
+    control = _control(bound._description, bound.name, bound.label, _shown(bound), bound.errors, ())
     own = {key: item for key, item in bound.style.items() if key != "template"}
     control.style.update(own)
     control._field.help_text = bound.help_text
     return control
+
+
+def _shown(bound: Any) -> Any:
+    """Return a field's term; of input that was refused, without its secrets."""
+    term, description = bound.value, bound._description
+    if not getattr(bound._field.root, "_errors", None):
+        return term
+    if is_secret(bound._field):
+        return None
+    if isinstance(term, Unreadable):
+        return None if description.has_secrets else term
+    return blanked(description, term)
 
 
 def _control(
@@ -145,7 +166,7 @@ def _single(description: Description, term: Any) -> tuple[Any, str]:
 
 def _bound(field: Any, name: str, label: Any, value: Any, errors: Any) -> Control:
     field.field_name, field.label = name, label
-    return Control(field, value, errors)
+    return Control(field, _encodable(value), errors)
 
 
 def _choices(options: Any) -> list[tuple[str, Any]]:
@@ -162,7 +183,7 @@ def _json_text(term: Any) -> str:
     if isinstance(term, Mapping) and term.keys() == {_JSON}:
         return str(term[_JSON])
     if term is None or term == "" or isinstance(term, Unreadable):
-        return term or ""
+        return str.__str__(term or "")
     return json_text(term)
 
 

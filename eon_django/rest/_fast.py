@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django.conf import settings
@@ -25,6 +25,7 @@ from eon_django.rest._declaring import Declared
 from eon_django.rest._field import EonField
 from eon_django.rest._presenter import Presenter
 from eon_django.rest._record import Record, record_of
+from eon_django.rest._secrets import is_secret, secret_names
 from eon_django.rest._undeclared import FORM_KEYS
 
 _USUAL_ARGUMENTS = frozenset({"data", "context", "partial"})
@@ -118,13 +119,19 @@ class FastPath:
         writable = [name for name, field in self._fields.items() if not field.read_only]
         return FORM_KEYS.union(self._record.entries).difference(writable)
 
+    @cached_property
+    def _secret(self) -> list[str]:
+        return [name for name, field in self._fields.items() if is_secret(field)]
+
     def read(self, serializer: Any, data: dict[Any, Any]) -> Any:
         if self._input is None:
             return None
         if not self._ignored.isdisjoint(data):
             data = {key: term for key, term in data.items() if key not in self._ignored}
+        secret = self._secret if serializer.parent is None else partial(secret_names, serializer)
         try:
-            return to_django(Binding(self._input, context=LazyContext(serializer)).read(data))
+            binding = Binding(self._input, context=LazyContext(serializer), secret=secret)
+            return to_django(binding.read(data))
         except eon.CheckError as error:
             if len(error.issues) > eon.get_limits().max_issues:
                 return None  # The limit is for each field.

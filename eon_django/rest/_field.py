@@ -25,6 +25,7 @@ from eon_django.rest._context import LazyContext
 from eon_django.rest._controls import Unreadable, form_style, with_json_parsed
 from eon_django.rest._documents import document_column, require_whole
 from eon_django.rest._errors import error_detail
+from eon_django.rest._secrets import is_secret
 from eon_django.rest._stand_ins import StandsIn, outline
 from eon_django.rest._stored import attribute, held, stored_behind, stored_value
 
@@ -236,12 +237,15 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
                 "it cannot be checked on its own. Call the serializer's to_internal_value()."
             )
         variant = self._variant
-        binding = Binding(variant.alone, context=LazyContext(self))
+        binding = Binding(variant.alone, context=LazyContext(self), secret=self._secret)
         if term is ABSENT or not getattr(self.root, "partial", False):
             return binding.fields().check("", term)
         instance = stored_behind(self.parent) if isinstance(self.parent, Serializer) else None
         stored = stored_value(held(instance, self.source_attrs), variant.description, held)
         return self._merge(binding.fields(stored={"": stored}), "", instance, term)
+
+    def _secret(self) -> list[str]:
+        return [""] if is_secret(self) else []
 
     def _merge(self, update: FieldCheck, key: str, instance: Any, term: Any) -> Any:
         """Return the value after a partial update. A document must then be valid as a whole."""

@@ -20,6 +20,7 @@ from eon_django._columns import (
     to_column,
     value_of,
 )
+from eon_django._storable import require_storable
 from eon_django._timezones import from_django, to_django
 from eon_django.rest._column_field import ColumnField
 from eon_django.rest._documents import require_whole
@@ -68,6 +69,7 @@ class ModelValidation(Validation):
         """Hold a field that was declared by hand to the rules of its column as well."""
         given = value = super()._validate(key, field)
         column = self._column(key)
+        require_storable(column, value)
         if is_empty(value):
             return value
         if isinstance(field, EonField):
@@ -104,7 +106,7 @@ class ModelValidation(Validation):
         value = self.siblings[key]
         touched = self.values.keys() & {key, *self.decl.sources(key, self.columns)}
         if touched and value is not FAILED and not is_empty(value):
-            check = self.decl.start(key, self.columns, self.siblings.get, self.context)
+            check = self.decl.start(key, self.columns, self.siblings.get, self.context, self.secret)
             if (adopted := check.adopt(key, value)) != value:
                 self.values[key] = adopted
 

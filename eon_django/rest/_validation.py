@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
@@ -19,6 +20,7 @@ from eon_django.rest._context import LazyContext
 from eon_django.rest._errors import error_detail
 from eon_django.rest._field import EonField, Skipped
 from eon_django.rest._record import FOREIGN, Record, Stage
+from eon_django.rest._secrets import secret_names
 from eon_django.rest._stored import (
     Lazy,
     attribute,
@@ -54,6 +56,7 @@ class Validation:
         self.instance = stored_behind(serializer)
         self.stored = Lazy(self.record.entries, self._fetch)
         self.context = LazyContext(serializer)
+        self.secret = partial(secret_names, serializer)
         #: What each key supplies to its dependants: a value, ``None`` or `FAILED`.
         self.siblings: dict[str, Any] = {}
         #: What goes into ``validated_data``, by key.
@@ -92,7 +95,9 @@ class Validation:
     # One key at a time
 
     def _settle(self, stage: Stage) -> None:
-        binding = Binding(stage.type, siblings=self.siblings, context=self.context)
+        binding = Binding(
+            stage.type, siblings=self.siblings, context=self.context, secret=self.secret
+        )
         self._fresh = self._update = binding.fields()
         if self.partial or self.instance is not None:
             self._update = binding.fields(

@@ -35,7 +35,9 @@ class WholeValidation(Validation):
 
     def _read(self, term: dict[Any, Any]) -> Any:
         whole = self.record.whole or self.record.main
-        binding = Binding(whole.type, siblings=self.siblings, context=self.context)
+        binding = Binding(
+            whole.type, siblings=self.siblings, context=self.context, secret=self.secret
+        )
         if not self.partial or self.instance is UNKNOWN:
             return binding.read(term)
         stored = stored_value(self.instance, whole.description, held)

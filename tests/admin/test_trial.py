@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from django.contrib.auth.models import Group
 from django.db import connection
 
 import eon
@@ -172,7 +173,9 @@ def test_a_callback_that_fails_is_a_message_and_is_logged(admin_client, caplog):
     page = try_it(admin_client, "flaky", term="1")
     message = "The check itself failed. RuntimeError: the secret service is down"
     assert page.text("errornote") == message
-    assert [record.exc_info[0] for record in caplog.records] == [RuntimeError]
+    assert "RuntimeError" in caplog.text
+    assert "in Flaky.validate" in caplog.text
+    assert "service is down" not in caplog.text
 
 
 def test_only_a_superuser_reads_the_text_of_a_crash(staff_client):
@@ -180,16 +183,59 @@ def test_only_a_superuser_reads_the_text_of_a_crash(staff_client):
     assert page.text("errornote") == "The check itself failed. RuntimeError"
 
 
-def test_a_query_that_fails_does_not_spoil_the_transaction(staff_client):
+def test_a_query_that_fails_does_not_spoil_the_transaction(admin_client):
     @eon.register
     class Queried(eon.Prim):
         def validate(self, term, params):
             with connection.cursor() as cursor:
                 cursor.execute("SELECT 1 FROM no_such_table")
 
-    assert "The check itself failed." in try_it(staff_client, "queried", term="1").text("result")
+    assert "The check itself failed." in try_it(admin_client, "queried", term="1").text("result")
 
 
 def test_trying_an_untypable_type_repeats_why(staff_client):
     page = Page(staff_client.post(detail_url("stateless"), {"term": "{}"}))
     assert "needs the parameter 'country'" in page.text("result")
+
+
+@pytest.fixture
+def lookup(db):
+    """A type that writes a row, loads another, and lists it among its labels."""
+    Group.objects.create(name="Whistleblowers")
+
+    @eon.register
+    class Lookup(eon.Prim):
+        def validate(self, term, params):
+            Group.objects.get_or_create(name="Written")
+            return True
+
+        def convert(self, term, params):
+            return Group.objects.earliest("pk")
+
+        def dump(self, value, params):
+            return value.name
+
+        def labels(self, params):
+            return [(name, name) for name in Group.objects.values_list("name", flat=True)]
+
+        def schema(self, params):
+            return {"enum": [name for name, _label in self.labels(params)]}
+
+
+def test_staff_cannot_have_a_type_query(staff_client, lookup):
+    assert b"Whistleblowers" not in staff_client.get(detail_url("lookup")).content
+    response = staff_client.post(detail_url("lookup"), {"term": "1"})
+    assert "queries a database" in Page(response).text("errornote")
+    assert b"Whistleblowers" not in response.content
+    assert Group.objects.count() == 1
+
+
+def test_what_a_type_writes_is_rolled_back(admin_client, lookup):
+    assert "Whistleblowers" in try_it(admin_client, "lookup", term="1").text("value")
+    assert Group.objects.count() == 1
+
+
+def test_staff_whom_the_permission_admits_may_query(staff_client, lookup, settings):
+    settings.EON = {"ADMIN_PERMISSION": lambda request: True}
+    assert "Whistleblowers" in try_it(staff_client, "lookup", term="1").text("value")
+    assert Group.objects.count() == 1
