@@ -2,7 +2,7 @@
 
 from eon._checking import check_obj, check_term
 from eon._diffs import apply_patch, reverse_diff, squash
-from eon._engine.shortcut import Shortcut
+from eon._engine.codegen.shortcut import Shortcut
 from eon._errors import CheckError, Conflict, DeclError, Invalid, Issue, PatchError, format_path
 from eon._host import Limits, configure, get_limits
 from eon._kinds import Alias, List, Rec

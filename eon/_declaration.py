@@ -16,11 +16,11 @@ from eon._parameters import BadArgument, Context, Param, Params, Ref, declared_p
 from eon._suggestions import nearest
 
 if TYPE_CHECKING:
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
-_STATE = frozenset({"args", "_parts", "_overrides", "_face"})
+_STATE = frozenset({"args", "_parts", "_overrides", "_display_type"})
 
 
 class Declaration:
@@ -56,7 +56,7 @@ class Declaration:
     # Messages given for this use, or by an alias.
     _overrides: Mapping[str, Any] = _NOTHING
     # The alias or `Rec` that this instance works for, and whose name it goes by.
-    _face: Declaration | None = None
+    _display_type: Declaration | None = None
     _node: Node | None = None
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -190,7 +190,7 @@ class Declaration:
 
     @property
     def _known_as(self) -> Declaration:
-        return self._face or self
+        return self._display_type or self
 
     def _extended(self, fields: Mapping[Any, Any]) -> Declaration:
         """Return this record with more fields, for keys that it does not declare."""

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from eon._engine.lists import NOT_A_LIST, ListNode
-from eon._engine.rec import RecNode
+from eon._engine.nodes.lists import NOT_A_LIST, ListNode
+from eon._engine.nodes.rec import RecNode
 from eon._errors import DeclError
 from eon._markers import ABSENT
 from eon._specs import AnonymousRecord, Spec, as_decl, as_fields, as_type
@@ -15,8 +15,8 @@ from eon._type import T, Type
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.node import Node
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
+    from eon._engine.nodes.node import Node
     from eon._parameters import Params
 
 
@@ -99,10 +99,12 @@ class Rec(Type[dict[str, Any]]):
         messages = {**self._templates, **AnonymousRecord.messages, **self._overrides}
         body = AnonymousRecord({})
         overrides = {k: v for k, v in messages.items() if v is not body._templates.get(k)}
-        return body._copy(_face=self._known_as, _overrides=overrides)
+        return body._copy(_display_type=self._known_as, _overrides=overrides)
 
     def _extended(self, fields: Mapping[Any, Any]) -> Declaration:
-        return self._copy(_parts={"extra": {**fields, **self._parts.get("extra", {})}}, _face=None)
+        return self._copy(
+            _parts={"extra": {**fields, **self._parts.get("extra", {})}}, _display_type=None
+        )
 
     def _spelling(self) -> str:
         return super(Rec, self._copy(_parts={}))._spelling()
@@ -228,4 +230,4 @@ class Alias(Type[T]):
         return target.using(messages=messages) if messages else target
 
     def _resolve(self) -> Declaration:
-        return self._target._resolved._copy(_face=self)
+        return self._target._resolved._copy(_display_type=self)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from eon._engine.prim import PrimNode
+from eon._engine.nodes.prim import PrimNode
 from eon._errors import DeclError
 from eon._type import T, Type
 
 if TYPE_CHECKING:
-    from eon._engine.node import Node
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
+    from eon._engine.nodes.node import Node
     from eon._parameters import Params
 
 

@@ -133,28 +133,30 @@ def from_json(data: Any) -> Type[Any]:
         raise DeclError(f"This is not a type in JSON form: {error}") from error
 
 
-def _type(data: Any, room: int) -> Type[Any]:
+def _type(data: Any, depth_left: int) -> Type[Any]:
     if not isinstance(data, Mapping) or not isinstance(data.get("type"), str):
         raise TypeError('it must be {"type": name, "options": {...}}.')
     if data.keys() - {"type", "options"} or not isinstance(data.get("options", {}), Mapping):
         raise TypeError('it may only have "type" and "options", which is an object.')
-    options = {name: _decode(value, room - 1) for name, value in data.get("options", {}).items()}
+    options = {
+        name: _decode(value, depth_left - 1) for name, value in data.get("options", {}).items()
+    }
     return look_up(data["type"])(**options)
 
 
-def _decode(data: Any, room: int) -> Any:
-    if room < 1:
+def _decode(data: Any, depth_left: int) -> Any:
+    if depth_left < 1:
         raise ValueError("it is nested too deeply.")
     if isinstance(data, list):
-        return [_decode(item, room - 1) for item in data]
+        return [_decode(item, depth_left - 1) for item in data]
     if not isinstance(data, Mapping):
         return data
     if "type" in data:
-        return _type(data, room)
+        return _type(data, depth_left)
     tag = next(iter(data), "")
     if len(data) != 1 or not tag.startswith("$"):
-        return {key: _decode(item, room - 1) for key, item in data.items()}
-    inner = _decode(data[tag], room - 1)
+        return {key: _decode(item, depth_left - 1) for key, item in data.items()}
+    inner = _decode(data[tag], depth_left - 1)
     decoders = {"$map": dict, "$float": float, **_COLLECTIONS}
     if tag not in decoders and tag not in _CODECS:
         raise ValueError(f"{tag!r} is no known form of argument.")

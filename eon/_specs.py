@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from eon._declaration import Declaration
-from eon._engine.optional import OptionalNode
-from eon._engine.prim import PrimNode
-from eon._engine.record import NOT_AN_OBJECT, RecordNode
-from eon._engine.sums import SumNode
+from eon._engine.nodes.optional import OptionalNode
+from eon._engine.nodes.prim import PrimNode
+from eon._engine.nodes.record import NOT_AN_OBJECT, RecordNode
+from eon._engine.nodes.sums import SumNode
 from eon._errors import DeclError
 from eon._markers import ABSENT
 from eon._messages import _
@@ -21,7 +21,7 @@ from eon._registry import look_up, register, registry
 from eon._type import T, Type
 
 if TYPE_CHECKING:
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 #: Anything that `as_type` takes.
 Spec: TypeAlias = Any
@@ -160,7 +160,7 @@ class AnonymousRecord(Type[dict[Any, Any]]):
     def _extended(self, fields: Mapping[Any, Any]) -> Declaration:
         own = self._parts["fields"]
         extra = {key: field for key, field in fields.items() if key not in own}
-        return self._copy(_parts={**self._parts, "fields": extra | own}, _face=None)
+        return self._copy(_parts={**self._parts, "fields": extra | own}, _display_type=None)
 
     def _make_node(self) -> Node:
         return RecordNode(self, self._parts["fields"], self._parts.get("unknown", "reject"))
@@ -224,7 +224,7 @@ class Optional(_Wrapper[T]):
     def _resolve(self) -> Declaration:
         inner: Declaration = self._parts["spec"]._resolved
         if isinstance(inner, Optional):
-            return inner._copy(args={**inner.args, **self.args}, _face=None)
+            return inner._copy(args={**inner.args, **self.args}, _display_type=None)
         return self
 
     def _make_node(self) -> Node:
@@ -257,7 +257,7 @@ class OneOf(_Wrapper[Any]):
             return self
         bare = [r._parts["spec"] if isinstance(r, Optional) else r for r in resolved]
         inner = self._copy(_parts={"alternatives": tuple(bare)})
-        return optional._copy(_parts={"spec": inner}, _face=None)
+        return optional._copy(_parts={"spec": inner}, _display_type=None)
 
     def _make_node(self) -> Node:
         return SumNode(self, self._parts["alternatives"])

@@ -12,7 +12,7 @@ from django.db import models
 
 import eon
 from eon.adapters import ABSENT, Binding, Description, describe
-from eon_django._records import Record, declared_record
+from eon_django._decls import Record, declared_record
 from eon_django._secrets import masked, password_names
 from eon_django._timezones import from_django, to_django
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from eon._declaration import Declaration
     from eon._engine.modes import Run
     from eon._engine.needs import Inputs
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 
 def _is_plain(node: Node, method: str) -> bool:

@@ -59,7 +59,7 @@ def is_long_integer(number: int) -> bool:
     return number.bit_length() > 3 * limit and not -(10 ** (limit - 1)) < number < 10**limit
 
 
-def copy_json(type: Declaration, term: Any, room: int, *, any_text: bool = False) -> Any:
+def copy_json(type: Declaration, term: Any, depth_left: int, *, any_text: bool = False) -> Any:
     """Return a copy of JSON data, or raise `Rejected` at each place that is something else."""
     if isinstance(term, str):
         if not (any_text or is_fit_text(term)):
@@ -77,7 +77,7 @@ def copy_json(type: Declaration, term: Any, room: int, *, any_text: bool = False
         return float(term)
     if not isinstance(term, Mapping | list | tuple):
         raise reject(type, "invalid", term, _NOT_JSON)
-    if room < 1:
+    if depth_left < 1:
         raise too_deep(type, term)
     keyed = isinstance(term, Mapping)
     copy, rejected = {}, None
@@ -85,8 +85,8 @@ def copy_json(type: Declaration, term: Any, room: int, *, any_text: bool = False
         try:
             if keyed and not isinstance(key, str):
                 raise reject(type, "invalid", term, TEXT_KEYS)
-            name = copy_json(type, key, room, any_text=any_text) if keyed else key
-            copy[name] = copy_json(type, item, room - 1, any_text=any_text)
+            name = copy_json(type, key, depth_left, any_text=any_text) if keyed else key
+            copy[name] = copy_json(type, item, depth_left - 1, any_text=any_text)
         except Rejected as child:
             rejected = note(rejected, key, child)
     if rejected is not None:
@@ -94,7 +94,7 @@ def copy_json(type: Declaration, term: Any, room: int, *, any_text: bool = False
     return copy if keyed else list(copy.values())
 
 
-def sketch(type: Declaration, value: Any, room: int) -> Any:
+def sketch(type: Declaration, value: Any, depth_left: int) -> Any:
     """Return a guess at a value's dump, for a callback that chooses types by the term."""
     if isinstance(value, Enum):
         return value.value
@@ -104,11 +104,11 @@ def sketch(type: Declaration, value: Any, room: int) -> Any:
         return value.isoformat()
     if not isinstance(value, Mapping | list | tuple | Set):
         return value
-    if room < 1:
+    if depth_left < 1:
         raise too_deep(type, value)
     if isinstance(value, Mapping):
-        return {key: sketch(type, item, room - 1) for key, item in value.items()}
-    return [sketch(type, item, room - 1) for item in value]
+        return {key: sketch(type, item, depth_left - 1) for key, item in value.items()}
+    return [sketch(type, item, depth_left - 1) for item in value]
 
 
 def require_bson(type: Declaration, term: Any) -> None:

@@ -16,7 +16,7 @@ from eon._host import host
 
 if TYPE_CHECKING:
     from eon._engine.modes import Mode, Run
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 
 class Entry:
@@ -46,7 +46,7 @@ class Entry:
         """Return the node's function with the inputs filled in. It raises `Rejected`."""
         arguments, function = self.close(), self.node.function(mode)
         return (
-            (lambda term, run, room: function(term, run, room, *arguments))
+            (lambda term, run, depth_left: function(term, run, depth_left, *arguments))
             if arguments
             else function
         )

@@ -9,7 +9,7 @@ from eon._errors import DeclError
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 
 def link(type: Declaration) -> Node:
@@ -42,7 +42,7 @@ class _Linker:
         node = resolved._node
         if node is None:
             # An alias makes a new target at each use, so it is known again by its arguments.
-            face = resolved._face
+            face = resolved._display_type
             aliased = resolved is not type and face is not None and face.kind == "alias"
             key = (face, resolved.name) if aliased else id(resolved)
             node = self.nodes.get(key)

@@ -11,8 +11,8 @@ from eon._markers import ABSENT, FAILED
 
 if TYPE_CHECKING:
     from eon._engine.needs import Inputs
-    from eon._engine.node import Node
-    from eon._engine.record import Field, RecordNode
+    from eon._engine.nodes.node import Node
+    from eon._engine.nodes.record import Field, RecordNode
 
 
 class Whole(dict[Any, Any]):
@@ -34,13 +34,13 @@ class Layout(Protocol):
     def variants(self) -> Mapping[Any, Layout]: ...
 
 
-def overlay(stored: Any, changes: Any, room: int, layout: Layout | None = None) -> Any:
+def overlay(stored: Any, changes: Any, depth_left: int, layout: Layout | None = None) -> Any:
     """Return the term that a partial update of a term amounts to, checking nothing.
 
     Records merge, unless their tag changes. Without a layout, every object counts as a record.
     """
     merges = isinstance(changes, Mapping) and not isinstance(changes, Whole)
-    if room < 1 or not (merges and isinstance(stored, Mapping)):
+    if depth_left < 1 or not (merges and isinstance(stored, Mapping)):
         return changes
     if layout is not None and (tag := layout.tag) is not None:
         if changes.get(tag, stored.get(tag)) != stored.get(tag):
@@ -52,17 +52,19 @@ def overlay(stored: Any, changes: Any, room: int, layout: Layout | None = None) 
     merged = dict(stored)
     for key, item in changes.items():
         if fields is None or key in fields:
-            item = overlay(stored.get(key), item, room - 1, None if fields is None else fields[key])
+            item = overlay(
+                stored.get(key), item, depth_left - 1, None if fields is None else fields[key]
+            )
         merged[key] = item
     return merged
 
 
-def adopt(node: Node, attribute: Any, run: Run, room: int, inputs: Inputs) -> Any:
+def adopt(node: Node, attribute: Any, run: Run, depth_left: int, inputs: Inputs) -> Any:
     """Return a valid value as it is. Of anything else, read the parts that are not values."""
     try:
-        node.apply(WRITE, attribute, run, room, inputs)
+        node.apply(WRITE, attribute, run, depth_left, inputs)
     except Rejected:
-        return node.apply(ADOPT, attribute, run, room, inputs)
+        return node.apply(ADOPT, attribute, run, depth_left, inputs)
     return attribute
 
 
@@ -74,11 +76,11 @@ class Steps:
         record: RecordNode,
         inputs: Inputs,
         run: Run,
-        room: int,
+        depth_left: int,
         stored: Mapping[Any, Any] | None = None,
         old_inputs: Inputs | None = None,
     ) -> None:
-        self.record, self.inputs, self.run, self.room = record, inputs, run, room
+        self.record, self.inputs, self.run, self.depth_left = record, inputs, run, depth_left
         self.stored, self.old_inputs = stored, old_inputs or {}
         #: Each field's value or `FAILED`; an absent field has no entry.
         self.values: dict[Any, Any] = {}
@@ -95,8 +97,12 @@ class Steps:
             return self.put(field, value)
         old = field.inputs(self.stored, self.old_inputs)
         if term is ABSENT:
-            return self.put(field, field.node.refresh(stored, old, inputs, self.run, self.room))
-        return self.put(field, field.node.update(stored, term, old, inputs, self.run, self.room))
+            return self.put(
+                field, field.node.refresh(stored, old, inputs, self.run, self.depth_left)
+            )
+        return self.put(
+            field, field.node.update(stored, term, old, inputs, self.run, self.depth_left)
+        )
 
     def adopt(self, field: Field, attribute: Any) -> Any:
         """Like `step`, for what may be a value already: a valid one is left alone."""
@@ -104,7 +110,7 @@ class Steps:
         inputs = field.inputs(self.values, self.inputs)
         if attribute is ABSENT:
             return self.put(field, self._fresh(field, attribute, inputs))
-        return self.put(field, adopt(field.node, attribute, self.run, self.room, inputs))
+        return self.put(field, adopt(field.node, attribute, self.run, self.depth_left, inputs))
 
     def put(self, field: Field, value: Any) -> Any:
         if value is ABSENT:
@@ -120,7 +126,7 @@ class Steps:
             term = field.optional.default(inputs, self.run)
         if term is ABSENT:
             return ABSENT
-        return field.node.apply(READ, term, self.run, self.room, inputs)
+        return field.node.apply(READ, term, self.run, self.depth_left, inputs)
 
     def result(self) -> dict[Any, Any]:
         return {key: self.values[key] for key in self.record.fields if key in self.values}
@@ -130,7 +136,7 @@ class Steps:
     ) -> tuple[dict[Any, Any], Rejected | None]:
         """Apply the record's policy on unknown keys: return those kept, and the rejection."""
         if self.record.unknown == "keep":
-            return self.record.keep_unknown(term, self.room, rejected)
+            return self.record.keep_unknown(term, self.depth_left, rejected)
         if self.record.unknown == "reject":
             return {}, self.record.refuse_unknown(term, rejected)
         return {}, rejected

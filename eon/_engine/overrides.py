@@ -29,7 +29,7 @@ def override(
 
 def aliases(type: Declaration) -> Iterator[Declaration]:
     """Yield the aliases that lead to a type, outermost first."""
-    face = type._face
+    face = type._display_type
     while face is not None and face.kind == "alias":
         yield face
         face = face._target._direct()  # type: ignore[attr-defined]

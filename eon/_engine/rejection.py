@@ -29,7 +29,7 @@ from eon._suggestions import nearest
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
     from eon._engine.secrets import Secrets
 
 #: The way to a problem: each rejection, and the key that leads on from it or `ABSENT`.

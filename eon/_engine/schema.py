@@ -21,7 +21,7 @@ from eon._parameters import Context
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 _DIALECT = "https://json-schema.org/draft/2020-12/schema"
 _DEFS = "#/$defs/"
@@ -159,10 +159,12 @@ class Schemas:
         """Return the ``default`` keyword for the default of an `Optional`, if it is a constant."""
         if term is ABSENT or callable(term):
             return {}
-        room, run = host.limits.max_depth, Run(storing=True)
+        depth_left, run = host.limits.max_depth, Run(storing=True)
         try:
             return {
-                "default": node.apply(DUMP, node.apply(READ, term, run, room, {}), run, room, {})
+                "default": node.apply(
+                    DUMP, node.apply(READ, term, run, depth_left, {}), run, depth_left, {}
+                )
             }
         except (Rejected, DeclError):
             return {}

@@ -11,17 +11,17 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from eon._engine.composite import CompositeNode
 from eon._engine.needs import Need, Route, route
+from eon._engine.nodes.composite import CompositeNode
+from eon._engine.nodes.record import RecordNode
 from eon._engine.overrides import aliases
-from eon._engine.record import RecordNode
 from eon._engine.rejection import Rejected
 from eon._errors import Path, show_key
 from eon._markers import ABSENT
 from eon._messages import Withheld
 
 if TYPE_CHECKING:
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
     from eon._engine.rejection import Problem, Trail
 
 #: Dotted names of siblings or keys, ``""`` for all; or a function that is asked after a failure.
@@ -68,28 +68,30 @@ class _Search:
         # An entry holds its term, so that no other object takes the id.
         self._seen: dict[tuple[Node, int], tuple[Any, list[Path]]] = {}
 
-    def paths(self, node: Node, term: Any, room: int) -> list[Path]:
+    def paths(self, node: Node, term: Any, depth_left: int) -> list[Path]:
         if term is None or not _may_have_password(node):
             return []
         key = node, id(term)
         if key not in self._seen:
             self._seen[key] = term, []
-            self._seen[key] = term, list(dict.fromkeys(self._search(node, term, room)))
+            self._seen[key] = term, list(dict.fromkeys(self._search(node, term, depth_left)))
         return self._seen[key][1]
 
-    def _search(self, node: Node, term: Any, room: int) -> list[Path]:
+    def _search(self, node: Node, term: Any, depth_left: int) -> list[Path]:
         if is_password(node):
             return [()]
         if node.shape in _WRAPPERS:
             return [
-                path for each in _alternatives(node, term) for path in self.paths(each, term, room)
+                path
+                for each in _alternatives(node, term)
+                for path in self.paths(each, term, depth_left)
             ]
-        parts = _parts(node, term) if room > 0 else None
+        parts = _parts(node, term) if depth_left > 0 else None
         if parts is None:
             return [()] if has_password(node) else []
         found: list[Path] = []
         for key, part, item in parts:
-            inner = [()] if part is None else self.paths(part, item, room - 1)
+            inner = [()] if part is None else self.paths(part, item, depth_left - 1)
             found += [(key, *path) for path in inner]
         return found
 

@@ -17,7 +17,7 @@ from eon._parameters import Context, Ref, Slot
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 _MOST_PLANS = 256
 _plans: dict[Hashable, tuple[Node, list[Need]]] = {}
@@ -55,7 +55,7 @@ def _expanded(type: Declaration) -> Declaration | None:
         return None
     # What an alias rewrites to may depend on the values, so they are lifted from its target.
     target = _expanded(direct._target)  # type: ignore[attr-defined]
-    return None if target is None or target.kind == "alias" else target._copy(_face=direct)
+    return None if target is None or target.kind == "alias" else target._copy(_display_type=direct)
 
 
 def _split(type: Declaration) -> tuple[Hashable, tuple[Any, ...]]:
@@ -66,7 +66,7 @@ def _split(type: Declaration) -> tuple[Hashable, tuple[Any, ...]]:
     expanded = _expanded(type)
     if expanded is None:
         return type, ()
-    shape: list[Any] = [expanded.__class__, expanded._face.__class__]
+    shape: list[Any] = [expanded.__class__, expanded._display_type.__class__]
     shape += expanded._overrides.items()
     constants = []
     for name, argument in expanded.args.items():

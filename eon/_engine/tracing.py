@@ -20,16 +20,16 @@ class Visit(NamedTuple):
 
 
 class Tracer:
-    """The room that is left tells the depth, so no one has to report leaving a part."""
+    """The depth that is left tells the level, so no one has to report leaving a part."""
 
-    def __init__(self, room: int) -> None:
-        self._room = room
+    def __init__(self, depth_left: int) -> None:
+        self._depth_left = depth_left
         self._path: list[Hashable] = []
         self.visits: list[Visit] = []
 
-    def enter(self, room: int, key: Hashable) -> None:
-        self._path[self._room - room - 1 :] = [key]
+    def enter(self, depth_left: int, key: Hashable) -> None:
+        self._path[self._depth_left - depth_left - 1 :] = [key]
 
-    def record(self, room: int, type: Declaration, params: Params) -> None:
-        path = tuple(self._path[: self._room - room])
+    def record(self, depth_left: int, type: Declaration, params: Params) -> None:
+        path = tuple(self._path[: self._depth_left - depth_left])
         self.visits.append(Visit(path, type._known_as.name, dict(params)))

@@ -6,21 +6,21 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
-from eon._engine.composite import CompositeNode
-from eon._engine.containers import MapNode
 from eon._engine.entry import Entry
 from eon._engine.linker import link
 from eon._engine.modes import READ, Run
 from eon._engine.needs import Need, route, supply
-from eon._engine.optional import OptionalNode
+from eon._engine.nodes.composite import CompositeNode
+from eon._engine.nodes.containers import MapNode
+from eon._engine.nodes.optional import OptionalNode
+from eon._engine.nodes.rec import RecNode
+from eon._engine.nodes.record import Field, RecordNode
+from eon._engine.nodes.sums import SumNode
+from eon._engine.nodes.tagged import TaggedNode
 from eon._engine.overrides import aliases, override
-from eon._engine.rec import RecNode
-from eon._engine.record import Field, RecordNode
 from eon._engine.rejection import Rejected
 from eon._engine.schema import json_schema, own_schema, summary
 from eon._engine.secrets import has_password, secret_paths
-from eon._engine.sums import SumNode
-from eon._engine.tagged import TaggedNode
 from eon._errors import DeclError, Path
 from eon._host import host
 from eon._markers import ABSENT, FAILED
@@ -29,7 +29,7 @@ from eon._specs import Spec, as_type
 
 if TYPE_CHECKING:
     from eon._engine.needs import Inputs
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
     from eon._type import Type
 
 

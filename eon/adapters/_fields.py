@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from eon._engine.merging import Steps
 from eon._engine.modes import DUMP, Run
-from eon._engine.rec import RecNode
-from eon._engine.record import RecordNode
+from eon._engine.nodes.rec import RecNode
+from eon._engine.nodes.record import RecordNode
 from eon._engine.rejection import Rejected, reporting
 from eon._engine.secrets import SecretNames, Secrets
 from eon._errors import DeclError
@@ -18,7 +18,7 @@ from eon._markers import ABSENT, FAILED
 
 if TYPE_CHECKING:
     from eon._engine.needs import Inputs
-    from eon._engine.node import Node
+    from eon._engine.nodes.node import Node
 
 
 class FieldCheck:
@@ -66,7 +66,7 @@ class FieldCheck:
         steps, field = self._steps, self._fields[key]
         inputs = field.inputs(steps.values, steps.inputs)
         with reporting(self._secrets(key)):
-            return field.node.apply(DUMP, value, steps.run, steps.room, inputs)
+            return field.node.apply(DUMP, value, steps.run, steps.depth_left, inputs)
 
     def unknown(self, term: Mapping[Any, Any]) -> dict[Any, Any]:
         """Return the undeclared entries that the record keeps; `CheckError` if it rejects them."""

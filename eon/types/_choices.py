@@ -19,7 +19,7 @@ from eon._registry import register
 from eon.types._constraints import flag, option
 
 if TYPE_CHECKING:
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
 
 _MOST_LISTED = 20
 _STRICT = flag("strict", False, 'Do not take text such as "1" for the member that it spells.')

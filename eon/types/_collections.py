@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from eon._engine.containers import MapNode, TupleNode, require_hashable
 from eon._engine.documents import has_colliding_hashes
-from eon._engine.lists import ListNode
-from eon._engine.tagged import TaggedNode
+from eon._engine.nodes.containers import MapNode, TupleNode, require_hashable
+from eon._engine.nodes.lists import ListNode
+from eon._engine.nodes.tagged import TaggedNode
 from eon._equality import fingerprint
 from eon._errors import DeclError, Invalid
 from eon._kinds import List
@@ -23,8 +23,8 @@ from eon.types._constraints import check_length, flag, lengths
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.node import Node
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
+    from eon._engine.nodes.node import Node
     from eon._parameters import Params
 
 _V = TypeVar("_V")
@@ -207,7 +207,7 @@ class Tagged(Type[dict[str, Any]]):
 
     def _extended(self, fields: Mapping[Any, Any]) -> Declaration:
         parts = self._map_parts(lambda variant: variant._resolved._extended(fields))
-        return self._copy(_parts=parts, _face=None)
+        return self._copy(_parts=parts, _display_type=None)
 
     def _make_node(self) -> Node:
         tag, variants = self._parts["tag"], self._parts["variants"]

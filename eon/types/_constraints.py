@@ -14,7 +14,7 @@ from eon._parameters import Param, Params
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
 
 
 def option(name: str, default: Any, doc: str, prepare: Callable[[Any], Any] | None = None) -> Param:

@@ -33,7 +33,7 @@ from eon.types._numbers import (
 )
 
 if TYPE_CHECKING:
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
     from eon._parameters import Params
 
 _FLOAT_DIGITS = 15

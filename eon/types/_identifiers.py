@@ -17,7 +17,7 @@ from eon.types._constraints import filled, option, trimmed, whole_number
 from eon.types._text import LENGTH_MESSAGES
 
 if TYPE_CHECKING:
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
     from eon._parameters import Param, Params
 
 _HYPHENATED = re.compile("-".join(f"[0-9a-fA-F]{{{length}}}" for length in (8, 4, 4, 4, 12)))

@@ -24,7 +24,7 @@ from eon.types._constraints import (
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
     from eon._parameters import Params
 
 # "1.000" is left out: to half the world it is a thousand.

@@ -5,15 +5,15 @@ from __future__ import annotations
 import base64
 import typing
 
-from eon._engine.prim import AnyNode
+from eon._engine.nodes.prim import AnyNode
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
 from eon.types._constraints import check_length, flag, lengths, trimmed
 
 if typing.TYPE_CHECKING:
-    from eon._engine.node import Node
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
+    from eon._engine.nodes.node import Node
     from eon._parameters import Params
 
 _SPELLINGS = {

@@ -12,7 +12,7 @@ from eon._registry import register
 from eon.types._constraints import check_length, flag, lengths, option, trimmed
 
 if TYPE_CHECKING:
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
     from eon._parameters import Params
 
 LENGTH_MESSAGES = {

@@ -17,7 +17,7 @@ from eon.types._constraints import bounds, bounds_shortcut, check_bounds, option
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
     from eon._parameters import Params
 
 # `fromisoformat` takes more than these, and some of it wrongly: it drops a seventh decimal, and

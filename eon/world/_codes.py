@@ -12,7 +12,7 @@ from eon._prim import Prim
 from eon.types._constraints import filled
 
 if TYPE_CHECKING:
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
 
 
 def upper(text: str) -> str:

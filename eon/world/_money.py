@@ -18,7 +18,7 @@ from eon.world._codes import Code, code_param, upper
 from eon.world._places import COUNTRY, known_country
 
 if TYPE_CHECKING:
-    from eon._engine.shortcut import Shortcut
+    from eon._engine.codegen.shortcut import Shortcut
 
 _LONGEST_NUMBER = 64
 _UNKNOWN_CURRENCY = _("Cannot be checked, because the currency is not known.")

@@ -14,8 +14,8 @@ import eon
 from eon_django._columns import columns, model_record
 from eon_django._uses import subclasses
 from eon_django.forms import EonFormMixin
+from eon_django.forms._declared_fields import is_typed_in
 from eon_django.forms._forms import is_lasting
-from eon_django.forms._stock import is_typed_in
 
 
 def check_model_forms(

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 from eon.adapters import ABSENT, Description, describe
-from eon_django.forms._cleaning import attach
-from eon_django.forms._controls import Control
+from eon_django.forms._clean_stock_form import attach
 from eon_django.forms._field import EonFormField
-from eon_django.forms._selection import control_for
+from eon_django.forms._widget_choice import control_for
+from eon_django.forms._widget_values import Control
 
 
 class DocumentField(EonFormField):

@@ -13,10 +13,10 @@ import eon
 from eon.adapters import ABSENT, Binding, Description, describe
 from eon_django._columns import Unchecked, is_empty
 from eon_django._timezones import from_django, to_django
-from eon_django.forms._cleaning import attach, current_cleaning
-from eon_django.forms._controls import JSON, Control, spelled_number
-from eon_django.forms._selection import control_for
-from eon_django.forms._typed import TypedField
+from eon_django.forms._base_field import TypedField
+from eon_django.forms._clean_stock_form import attach, current_cleaning
+from eon_django.forms._widget_choice import control_for
+from eon_django.forms._widget_values import JSON, Control, spelled_number
 
 
 class _Sent(NamedTuple):

@@ -15,16 +15,16 @@ from django.forms.utils import pretty_name
 import eon
 from eon.adapters import ABSENT, Description
 from eon_django._columns import columns
-from eon_django._records import Record, combined, declared_record
+from eon_django._decls import Record, combined, declared_record
 from eon_django._uses import Use, finder, subclasses
-from eon_django.forms._cleaning import attach
+from eon_django.forms._base_field import TypedField
+from eon_django.forms._clean_eon_form import OrderedCleaning
+from eon_django.forms._clean_stock_form import attach
+from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
+from eon_django.forms._form_state import Rules, class_fields, member
 from eon_django.forms._model_fields import retype
 from eon_django.forms._nested import OptionalPartField, leaves
-from eon_django.forms._ordered import OrderedCleaning
-from eon_django.forms._rules import Rules, class_fields, member
-from eon_django.forms._stock import show_as_term
-from eon_django.forms._typed import TypedField
 
 if TYPE_CHECKING:
     _Base = forms.BaseForm

@@ -18,12 +18,12 @@ import eon
 from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import Column, DocumentColumn, is_empty, model_record, to_column
 from eon_django._storable import require_storable
-from eon_django.forms._cleaning import attach
-from eon_django.forms._controls import Choice, Control, Moment
+from eon_django.forms._clean_stock_form import attach
+from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
-from eon_django.forms._rules import Rules
-from eon_django.forms._selection import control_for
-from eon_django.forms._stock import show_as_term
+from eon_django.forms._form_state import Rules
+from eon_django.forms._widget_choice import control_for
+from eon_django.forms._widget_values import Choice, Control, Moment
 from eon_django.forms._widgets import TypedInput
 
 _KEPT = ("label", "label_suffix", "initial", "show_hidden_initial", "disabled", "localize")

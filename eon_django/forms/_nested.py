@@ -14,11 +14,11 @@ from eon.adapters import ABSENT, Description
 from eon_django._columns import is_empty
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django, to_django
-from eon_django.forms._cleaning import Cleaning, clean_field
-from eon_django.forms._controls import Control
+from eon_django.forms._clean_stock_form import Cleaning, clean_field
 from eon_django.forms._field import EonFormField
-from eon_django.forms._rules import member
-from eon_django.forms._selection import control_for
+from eon_django.forms._form_state import member
+from eon_django.forms._widget_choice import control_for
+from eon_django.forms._widget_values import Control
 
 
 class OptionalPartField(EonFormField):

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from eon_django._columns import password_columns
 from eon_django._secrets import password_names
-from eon_django.forms._rules import Rules
-from eon_django.forms._typed import TypedField
+from eon_django.forms._base_field import TypedField
+from eon_django.forms._form_state import Rules
 
 
 def secret_names(rules: Rules) -> Iterator[str]:

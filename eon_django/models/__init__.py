@@ -1,7 +1,7 @@
 """Models whose columns are checked by types."""
 
 from eon_django._columns import Unchecked
-from eon_django.models._json_field import EonJSONField
+from eon_django.models._json.field import EonJSONField
 from eon_django.models._mixin import EonModelMixin
 from eon_django.models._validator import EonValidator
 

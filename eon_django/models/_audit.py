@@ -12,9 +12,9 @@ from django.db import models
 import eon
 from eon.adapters import ABSENT, FAILED, Binding, FieldCheck
 from eon_django import _columns
-from eon_django._records import Record
+from eon_django._decls import Record
 from eon_django._timezones import from_django
-from eon_django.models._json_field import EonJSONField
+from eon_django.models._json.field import EonJSONField
 from eon_django.models._validator import EonValidator
 
 

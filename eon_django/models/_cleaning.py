@@ -12,8 +12,8 @@ from django.db import models
 import eon
 from eon.adapters import ABSENT, FAILED, Binding, FieldCheck
 from eon_django import _columns
+from eon_django._decls import Record
 from eon_django._errors import validation_error
-from eon_django._records import Record
 from eon_django._storable import require_storable
 from eon_django._timezones import from_django
 

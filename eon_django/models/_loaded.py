@@ -1,7 +1,7 @@
 """Loaded documents, which remember their stored text so that they can be saved back as they were.
 
 The memory is in the value and not in the row, because ``update()`` and ``bulk_update()`` see
-only the value.
+only the value. Pickled rows name this module's classes, so they cannot move.
 """
 
 from __future__ import annotations

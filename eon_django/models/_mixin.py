@@ -13,7 +13,7 @@ from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 
 from eon_django._columns import DocumentColumn, columns, model_record
-from eon_django._records import declared_record
+from eon_django._decls import declared_record
 from eon_django._uses import Use, finder
 from eon_django.forms._model_fields import column_formfield
 from eon_django.models._cleaning import RowCleaning

@@ -1,11 +1,11 @@
 """Types in Django REST framework: serializers, request bodies and JSON Patch."""
 
-from eon_django.rest._decorators import validate_body, validate_query
-from eon_django.rest._field import EonField
-from eon_django.rest._json_patch import JSONPatchMixin
-from eon_django.rest._model_serializer import EonModelSerializer
-from eon_django.rest._parsers import EonJSONParser, JSONPatchParser
-from eon_django.rest._serializer import EonSerializer
+from eon_django.rest._fields.field import EonField
+from eon_django.rest._serializers.model_serializer import EonModelSerializer
+from eon_django.rest._serializers.serializer import EonSerializer
+from eon_django.rest._views.decorators import validate_body, validate_query
+from eon_django.rest._views.json_patch.mixin import JSONPatchMixin
+from eon_django.rest._views.parsers import EonJSONParser, JSONPatchParser
 
 __all__ = [
     "EonField",

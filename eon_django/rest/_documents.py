@@ -9,7 +9,7 @@ from django.db.models import Model
 
 from eon_django._columns import DocumentColumn, columns
 from eon_django._timezones import from_django
-from eon_django.rest._stored import attribute
+from eon_django.rest._instance import attribute
 
 
 def document_columns(cls: type) -> dict[str, DocumentColumn]:

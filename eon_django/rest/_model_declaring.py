@@ -10,10 +10,10 @@ from django.core.exceptions import ImproperlyConfigured
 
 from eon.adapters import Description
 from eon_django._columns import columns, model_record
-from eon_django._records import Record
-from eon_django.rest._declaring import Declared, source_of
-from eon_django.rest._field import EonField
-from eon_django.rest._record import FOREIGN, Entry
+from eon_django._decls import Record
+from eon_django.rest._fields.field import EonField
+from eon_django.rest._serializers.options import Declared, source_of
+from eon_django.rest._serializers.plan import FOREIGN, Entry
 
 
 class ModelDeclared(Declared):

@@ -10,11 +10,11 @@ from django.conf import settings
 import eon
 from eon.adapters import ABSENT, Binding
 from eon_django._columns import DocumentColumn, is_empty
-from eon_django.rest._column_field import ColumnField
 from eon_django.rest._context import LazyContext
-from eon_django.rest._presenter import show_field
-from eon_django.rest._record import Record, record_of
-from eon_django.rest._stored import attribute
+from eon_django.rest._fields.model import ColumnField
+from eon_django.rest._instance import attribute
+from eon_django.rest._serializers.plan import Record, record_of
+from eon_django.rest._serializers.representation import show_field
 
 
 def model_presenter(serializer: Any) -> ModelPresenter | None:

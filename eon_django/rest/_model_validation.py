@@ -22,11 +22,11 @@ from eon_django._columns import (
 )
 from eon_django._storable import require_storable
 from eon_django._timezones import from_django, to_django
-from eon_django.rest._column_field import ColumnField
 from eon_django.rest._documents import require_whole
-from eon_django.rest._field import EonField
-from eon_django.rest._stored import stored_behind
-from eon_django.rest._validation import Validation
+from eon_django.rest._fields.field import EonField
+from eon_django.rest._fields.model import ColumnField
+from eon_django.rest._instance import stored_behind
+from eon_django.rest._serializers.validation import Validation
 
 
 class ModelValidation(Validation):

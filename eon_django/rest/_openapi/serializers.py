@@ -12,10 +12,10 @@ from drf_spectacular.utils import Direction
 
 import eon
 from eon.adapters import Description
-from eon_django.rest._field import EonField
+from eon_django.rest._fields.field import EonField
 from eon_django.rest._openapi.components import TypeSchema, is_3_0
 from eon_django.rest._openapi.rewriting import CHOICES, NULL, Schema, without_null
-from eon_django.rest._serializer import EonSerializer
+from eon_django.rest._serializers.serializer import EonSerializer
 
 
 class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untyped-call]

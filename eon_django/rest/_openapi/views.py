@@ -11,13 +11,13 @@ from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
-from eon_django.rest._bodies import MULTIPART, URLENCODED
-from eon_django.rest._decorators import BodyCheck, Check, QueryCheck
-from eon_django.rest._json_patch import JSONPatchMixin, takes_json_patch
 from eon_django.rest._openapi.components import TypeSchema, component_for
 from eon_django.rest._openapi.query import query_parameters
 from eon_django.rest._openapi.rewriting import Schema
-from eon_django.rest._parsers import JSONPatchParser
+from eon_django.rest._views.decorators import BodyCheck, Check, QueryCheck
+from eon_django.rest._views.json_patch.mixin import JSONPatchMixin, takes_json_patch
+from eon_django.rest._views.parsers import JSONPatchParser
+from eon_django.rest._views.request_data import MULTIPART, URLENCODED
 
 _REFUSALS = {
     "400": "The request is malformed or invalid.",

@@ -1,0 +1,1 @@
+"""Writing the functions that check a record or a list."""

@@ -1,0 +1,1 @@
+"""One class of node for each kind of type."""

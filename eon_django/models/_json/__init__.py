@@ -1,0 +1,1 @@
+"""The typed JSON column, and queries by its keys."""

@@ -1,0 +1,349 @@
+"""`EonJSONField`."""
+
+from __future__ import annotations
+
+import json
+import logging
+from contextlib import suppress
+from functools import lru_cache, partial
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models.fields.json import KeyTransform
+from django.utils.encoding import is_protected_type
+from django.utils.translation import gettext as _
+
+import eon
+from eon.adapters import ABSENT, Binding, describe, describe_crash
+from eon_django._columns import DocumentColumn, Unchecked, handover, same_json
+from eon_django._errors import validation_error
+from eon_django._timezones import from_django, to_django
+from eon_django.forms._document_field import DocumentField
+from eon_django.models import _loaded
+from eon_django.models._json import lookups  # noqa: F401 - The lookups register themselves.
+from eon_django.models._json.callers import fixture_module
+from eon_django.models._json.defaults import DefaultDocument, with_defaults
+from eon_django.models._json.keys import Part, ScalarColumn, TypedJSONField
+from eon_django.models._json.places import Place
+
+logger = logging.getLogger("eon_django")
+
+#: JSON data that the column's type has no say in.
+_PART = models.JSONField(encoder=_loaded.Encoder)
+#: In a fixture, the only key of an object around a document that would else be misread.
+_WRAPPER = "eon:document"
+
+
+class EonJSONField(DocumentColumn, TypedJSONField):
+    """A JSON column that stores the json-doc form of a spec, and whose attribute is the value.
+
+    Writing an invalid document raises ``ValidationError``, unless it is unchanged since it was
+    loaded. Loading never raises: what no longer fits arrives as `Unchecked`.
+    """
+
+    __module__ = "eon_django.models"
+
+    empty_values = [None]
+
+    def __init__(self, spec: Any, verbose_name: Any = None, **kwargs: Any) -> None:
+        if taken := kwargs.keys() & {"encoder", "decoder"}:
+            raise TypeError(f"EonJSONField takes no {min(taken)}: its type writes and reads it.")
+        self.type = eon.as_type(spec)
+        super().__init__(verbose_name, encoder=_loaded.Encoder, decoder=_loaded.Decoder, **kwargs)
+
+    # Reading
+
+    def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
+        if value is None or isinstance(expression, KeyTransform):
+            return _PART.from_db_value(value, expression, connection)
+        if not isinstance(value, str):  # SQLite gives a number in its own type.
+            return self._load(value, json.dumps(value))
+        try:
+            document = json.loads(value)
+        except (ValueError, RecursionError):
+            return self._unchecked(value, json.dumps(value), [])
+        return self._load(document, value)
+
+    def _load(self, document: Any, text: str) -> Any:
+        try:
+            value = to_django(self.type.read_trusted("json-doc", document))
+            if _loaded.can_remember(value):
+                return _loaded.remembering(value, _loaded.Origin(self, text))
+            # It has nowhere to keep its text, so it must be fit to be written afresh.
+            self.type.read("json-doc", document)
+        except eon.CheckError as error:
+            return self._unchecked(document, text, error.issues)
+        except Exception as error:
+            crash = describe_crash(error)
+            logger.error("The type of %s failed to read a stored document: %s", self, crash)
+            return self._unchecked(document, text, [])
+        return value
+
+    def _unchecked(self, document: Any, text: str, issues: list[eon.Issue]) -> Any:
+        issues = issues or [eon.Issue((), "invalid", _("The stored document cannot be read."))]
+        return _loaded.remembering(Unchecked(document, issues), _loaded.Origin(self, text))
+
+    def document(self, attribute: Any) -> Any:
+        if isinstance(attribute, Unchecked):
+            return attribute.raw
+        if attribute is None:
+            return None
+        try:
+            return Binding(self.type).dump(from_django(_loaded.plain(attribute)))
+        except (eon.CheckError, eon.DeclError):
+            return _loaded.plain(attribute)
+
+    # Queries
+
+    @property
+    def _place(self) -> Place:  # type: ignore[override]
+        try:
+            return _root_place(self, self.type)
+        except eon.DeclError:  # A system check reports it, and the rows still load.
+            return Place([], is_dynamic=True)
+
+    def _part(self, key: str) -> Part:
+        return Part(self, (key,), self._place.child(key))
+
+    def _label(self) -> str:
+        return self.name or "the document"
+
+    def get_col(self, alias: Any, output_field: Any = None) -> Any:
+        if output_field in (None, self) and self._place.is_scalar:
+            return ScalarColumn(alias, self)
+        return super().get_col(alias, output_field)
+
+    def _stored_forms(self, attribute: Any) -> list[Any]:
+        stored = self._as_stored(attribute)
+        if stored is ABSENT:
+            return [attribute.raw] if isinstance(attribute, Unchecked) else []
+        return [stored, with_defaults(stored, self.document(attribute), self._place)]
+
+    def get_prep_value(self, value: Any) -> Any:
+        """Return the document of a value in an expression. A part of one is JSON data already."""
+        value = super().get_prep_value(value)
+        if value is None or hasattr(value, "resolve_expression"):
+            return value
+        if stored := self._stored_forms(value):
+            return stored[0]
+        try:
+            return self.type.write("json-doc", from_django(_loaded.plain(value)))
+        except eon.CheckError:
+            return _loaded.plain(value)
+
+    # Writing
+
+    def _as_stored(self, attribute: Any) -> Any:
+        """Return the stored document of what is unchanged since it was loaded, or `ABSENT`."""
+        if isinstance(attribute, _loaded.FixtureText):
+            return str(attribute)
+        origin = _loaded.origin_of(attribute)
+        if origin is None or origin.column.type != self.type:
+            return ABSENT
+        stored = json.loads(origin.text)
+        if isinstance(attribute, Unchecked):
+            return attribute.raw if same_json(attribute.raw, stored) else ABSENT
+        try:
+            loaded = to_django(self.type.read_trusted("json-doc", json.loads(origin.text)))
+            if not self.type.equals(loaded, _loaded.plain(attribute)):
+                return ABSENT
+        except eon.CheckError:
+            return ABSENT
+        # Values can be equal and yet be written differently, as 1.5 and 1.500 are.
+        before, now = (json.dumps(self.document(each), default=str) for each in (loaded, attribute))
+        return stored if before == now else ABSENT
+
+    def _value(self, attribute: Any) -> Any:
+        """Return a valid value as it is and read anything else as a term, or raise `CheckError`."""
+        if isinstance(attribute, Unchecked):
+            return self.type.read("json-doc", attribute.raw)
+        return Binding(self.type).adopt(from_django(_loaded.plain(attribute)))
+
+    def _write(self, attribute: Any) -> Any:
+        try:
+            return self.type.write("json-doc", from_django(_loaded.plain(attribute)))
+        except eon.CheckError:
+            return self.type.write("json-doc", self._value(attribute))
+
+    def _settle(self, attribute: Any) -> tuple[Any, Any]:
+        """Return the document to save and the attribute that it stands for, or refuse it."""
+        stored = self._as_stored(attribute)
+        if stored is not ABSENT:
+            return with_defaults(stored, self.document(attribute), self._place), attribute
+        with suppress(eon.CheckError):
+            return self.type.write("json-doc", from_django(_loaded.plain(attribute))), attribute
+        try:
+            value = self._value(attribute)
+            document = self.type.write("json-doc", value)
+        except eon.CheckError as error:
+            if (stored := self._with_own_defaults(attribute, error)) is not ABSENT:
+                return stored, attribute
+            errors = [validation_error(issue) for issue in error.issues]
+            raise ValidationError({self.name: errors} if self.name else errors) from None
+        # Terms were read or defaults filled in, and the next save must not do that differently.
+        value, origin = to_django(value), _loaded.origin_of(attribute)
+        if origin and origin.column.type == self.type and _loaded.refill(attribute, value):
+            return document, attribute
+        return document, self._remembering(value, document)
+
+    def _with_own_defaults(self, attribute: Any, error: eon.CheckError) -> Any:
+        """Return an old invalid document in which only a fresh default is new, or `ABSENT`.
+
+        A default such as an id is different each time, so `_as_stored` takes it for an edit.
+        """
+        origin = _loaded.origin_of(attribute)
+        if origin is None or origin.column.type != self.type or isinstance(attribute, Unchecked):
+            return ABSENT
+        stored, dumped = json.loads(origin.text), self.document(attribute)
+        try:
+            self.type.read("json-doc", stored)
+        except eon.CheckError as old:
+            if {(i.path, i.code) for i in error.issues} <= {(i.path, i.code) for i in old.issues}:
+                filled = with_defaults(stored, dumped, self._place)
+                if _loaded.is_json(filled):
+                    return self._as_stored(self._remembering(_loaded.plain(attribute), filled))
+        return ABSENT
+
+    def _remembering(self, value: Any, document: Any) -> Any:
+        if not _loaded.can_remember(value):
+            return value
+        return _loaded.remembering(value, _loaded.Origin(self, json.dumps(document)))
+
+    def pre_save(self, model_instance: models.Model, add: bool) -> Any:
+        attribute = super().pre_save(model_instance, add)
+        if hasattr(attribute, "resolve_expression") or (attribute is None and self.null):
+            return attribute
+        if self.type.test(from_django(_loaded.plain(attribute))):
+            return attribute
+        _document, attribute = self._settle(attribute)
+        setattr(model_instance, self.attname, attribute)
+        return attribute
+
+    def get_db_prep_save(self, value: Any, connection: Any) -> Any:
+        if hasattr(value, "resolve_expression"):
+            return _PART.get_db_prep_save(value, connection)
+        if value is None and self.null:
+            return None
+        return connection.ops.adapt_json_value(self._settle(value)[0], None)
+
+    def _lenient_document(self, attribute: Any) -> Any:
+        """Return what would be saved; for what would be refused, the nearest JSON data."""
+        document = self._as_stored(attribute)
+        if document is not ABSENT or attribute is None:
+            return None if attribute is None else document
+        try:
+            return self._write(attribute)
+        except (eon.CheckError, eon.DeclError):
+            return json.loads(json.dumps(self.document(attribute), default=str))
+
+    # Cleaning
+
+    def clean(self, value: Any, model_instance: models.Model | None) -> Any:
+        form = handover(model_instance)
+        is_from_form = form is not None and form.checked.get(self.name, (ABSENT,))[0] is value
+        if not is_from_form or self._as_stored(value) is ABSENT:
+            value = self._cleaned(value)
+        if not isinstance(value, Unchecked):
+            if value is not None or self.null:
+                models.Field.validate(self, value, model_instance)
+            self.run_validators(value)
+        return value
+
+    def _cleaned(self, attribute: Any) -> Any:
+        if attribute is None and self.null:
+            return None
+        try:
+            value = self._value(attribute)
+            self.type.write("json-doc", value)
+        except eon.CheckError as error:
+            raise ValidationError([validation_error(issue) for issue in error.issues]) from None
+        # What was valid already keeps the memory of its stored text.
+        return (
+            attribute if self.type.test(from_django(_loaded.plain(attribute))) else to_django(value)
+        )
+
+    def validate(self, value: Any, model_instance: models.Model | None) -> None:
+        self._cleaned(value)
+        if value is not None or self.null:
+            models.Field.validate(self, value, model_instance)
+
+    def formfield(self, **kwargs: Any) -> Any:
+        if kwargs.get("form_class") is not None:
+            return super().formfield(**kwargs)
+        kwargs["form_class"] = partial(DocumentField, self)
+        return models.Field.formfield(self, **{"help_text": self.help_text or None, **kwargs})
+
+    # Fixtures
+
+    def value_from_object(self, obj: models.Model) -> Any:
+        attribute = super().value_from_object(obj)
+        # Django would write a number or a date into a fixture as it is, and not its document.
+        is_bare = attribute is not None and is_protected_type(attribute)
+        return self.value_to_string(obj) if is_bare and fixture_module() else attribute
+
+    def value_to_string(self, obj: models.Model) -> Any:
+        document = self._lenient_document(getattr(obj, self.attname))
+        is_misread = _is_wrapped(document) or (
+            self._is_bare_value(document) and not same_json(self._write(document), document)
+        )
+        return {_WRAPPER: document} if is_misread and fixture_module() else document
+
+    def _is_bare_value(self, data: Any) -> bool:
+        """Return whether this is a number or a date that is a value, as a fixture may hold."""
+        return data is not None and is_protected_type(data) and self.type.test(from_django(data))
+
+    def to_python(self, value: Any) -> Any:
+        """Return the value of a document. Only one from a fixture may be invalid."""
+        fixture = fixture_module()
+        if fixture == "xml_serializer" and isinstance(value, str):
+            marked = _loaded.FixtureText(value)
+            marked.column = self
+            return marked
+        if (value is None and self.null) or self._is_bare_value(value):
+            return value
+        if _loaded.origin_of(value) or isinstance(value, Unchecked):
+            return value
+        if not _loaded.is_json(value):  # So it is meant as a value.
+            return self._cleaned(value)
+        if fixture:
+            return self._from_fixture(json.loads(json.dumps(value)))
+        try:
+            value = self.type.read("json-doc", value)
+            return self._remembering(to_django(value), self.type.write("json-doc", value))
+        except eon.CheckError as error:
+            raise ValidationError([validation_error(issue) for issue in error.issues]) from None
+
+    def _from_fixture(self, data: Any) -> Any:
+        document = data[_WRAPPER] if _is_wrapped(data) else data
+        return self._load(document, json.dumps(document))
+
+    # Migrations
+
+    def deconstruct(self) -> Any:
+        name, _path, args, kwargs = super().deconstruct()
+        del kwargs["encoder"], kwargs["decoder"]
+        for option in kwargs.keys() & {"default", "db_default"}:
+            default = kwargs[option]
+            if default is dict or default is list or hasattr(default, "resolve_expression"):
+                continue
+            if callable(default):
+                kwargs[option] = DefaultDocument(lambda: self._lenient_document(self.get_default()))
+            else:
+                kwargs[option] = self._lenient_document(default)
+        return name, "django.db.models.JSONField", args, kwargs
+
+    def clone(self) -> Any:
+        """Return the plain field that migrations see."""
+        _name, _path, args, kwargs = self.deconstruct()
+        return models.JSONField(*args, **kwargs)
+
+
+@lru_cache(maxsize=1024)
+def _root_place(column: EonJSONField, type: eon.Type[Any]) -> Place:
+    """Equal types may differ in the order of their keys, so columns do not share one."""
+    return Place([describe(type)])
+
+
+def _is_wrapped(data: Any) -> bool:
+    return isinstance(data, dict) and list(data) == [_WRAPPER]

@@ -1,0 +1,95 @@
+"""The field that a model serializer builds for a column with a type."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from inspect import signature
+from typing import Any
+
+from django.core.validators import DecimalValidator
+from rest_framework import serializers
+from rest_framework.fields import SkipField, empty
+
+from eon.adapters import ABSENT
+from eon_django._columns import Column, DocumentColumn, is_empty, to_column
+from eon_django.rest._fields.field import EonField
+from eon_django.rest._fields.metadata import LIMITS, stand_in
+
+_FIELD_ARGUMENTS = signature(serializers.Field.__init__).parameters.keys() - {"validators"}
+
+
+class ColumnField(EonField):
+    """The type goes first. What the ``stock`` field would validate then sees its value."""
+
+    def __init__(self, spec: Any, column: Column, stock: Any, **kwargs: Any) -> None:
+        super().__init__(spec, **{name: kwargs[name] for name in kwargs.keys() & _FIELD_ARGUMENTS})
+        self._column, self._stock = column, stock(**kwargs)
+        self.allow_blank = kwargs.get("allow_blank", False)
+        self.validators = list(self._stock.validators)
+        if isinstance(self._stock, serializers.ChoiceField):
+            self.validators.insert(0, self._is_a_choice)
+        if isinstance(self._stock, serializers.DecimalField):
+            digits = DecimalValidator(self._stock.max_digits, self._stock.decimal_places)
+            self.validators.insert(0, digits)
+
+    def _is_a_choice(self, value: Any) -> None:
+        self._stock.to_internal_value(value)
+
+    @cached_property
+    def _stand_in(self) -> Any:
+        field = stand_in(self._description)
+        for name in LIMITS.values():
+            if getattr(field, name, None) is None:
+                setattr(field, name, getattr(self._stock, name, None))
+        return field
+
+    def get_value(self, dictionary: Mapping[Any, Any]) -> Any:
+        cleared = self.allow_blank and dictionary.get(self.field_name) == ""
+        return "" if cleared else super().get_value(dictionary)
+
+    def validate_empty_values(self, data: Any) -> tuple[bool, Any]:
+        if self.read_only:
+            return super().validate_empty_values(data)
+        if data is empty and self.default is empty and not self.required:
+            raise SkipField  # The column keeps what it has, or gets its default.
+        if data is None and self.allow_null:
+            return True, None
+        if self.allow_blank and isinstance(data, str) and not data.strip():
+            return True, self._blank()
+        return super().validate_empty_values(data)
+
+    def _blank(self) -> Any:
+        term = self._given.empty_term
+        if term is ABSENT and self._given.default is ABSENT:
+            return to_column(self._column, ABSENT)
+        return self._read(term)
+
+    def run_validators(self, value: Any) -> None:
+        value = to_column(self._column, value)
+        if isinstance(self._column, DocumentColumn):
+            super().run_validators(value)
+        elif not is_empty(value):
+            super().run_validators(self._column.to_python(value))
+
+    def to_representation(self, value: Any) -> Any:
+        if isinstance(self._column, DocumentColumn):
+            return self._column.document(value)
+        return value if is_empty(value) else super().to_representation(value)
+
+
+class DocumentField(serializers.ModelField):
+    """Gives a stock model serializer a `ColumnField` for a typed JSON column.
+
+    With DRF's own field, an invalid document would get as far as ``save()``. Only a `ModelField`
+    is told which column it is for.
+    """
+
+    def __new__(cls, model_field: Any, **kwargs: Any) -> Any:
+        if kwargs.get("style") == {"base_template": "textarea.html"}:
+            del kwargs["style"]
+        return ColumnField(model_field.type, model_field, serializers.JSONField, **kwargs)
+
+
+_FIELD_CLASSES: dict[Any, Any] = serializers.ModelSerializer.serializer_field_mapping
+_FIELD_CLASSES[DocumentColumn] = DocumentField

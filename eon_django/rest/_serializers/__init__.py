@@ -1,0 +1,1 @@
+"""Serializers whose fields take parameters from each other."""

@@ -1,0 +1,185 @@
+"""The fast path: one compiled function in place of a serializer's fields.
+
+It is open only where the fields would do nothing but what their types say, and it gives up, for
+the ordinary path, on anything that the two might treat differently.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import Any
+
+from django.conf import settings
+from rest_framework.exceptions import ValidationError
+from rest_framework.fields import empty
+from rest_framework.serializers import BaseSerializer
+
+import eon
+from eon.adapters import ABSENT, Binding
+from eon.types import ListOf
+from eon_django._timezones import to_django
+from eon_django.rest._context import LazyContext
+from eon_django.rest._fields.field import EonField
+from eon_django.rest._secrets import is_secret, secret_names
+from eon_django.rest._serializers.options import Declared
+from eon_django.rest._serializers.plan import Record, record_of
+from eon_django.rest._serializers.representation import Presenter
+from eon_django.rest._serializers.undeclared import FORM_KEYS
+
+_USUAL_ARGUMENTS = frozenset({"data", "context", "partial"})
+SKIPPED_HOOKS = ("fields", "get_fields", "set_value", "_readable_fields", "_writable_fields")
+
+
+def keeps_hooks(owner: type, stock: type) -> bool:
+    """Return whether a class leaves alone all the hooks that a fast path would skip."""
+    return not hasattr(owner, "__getattr__") and all(
+        getattr(owner, name) is getattr(stock, name) for name in SKIPPED_HOOKS
+    )
+
+
+class FastPath:
+    """The fast path of one serializer class. `read` returns ``None`` to give up."""
+
+    def __init__(self, declared: Declared, stock: type) -> None:
+        self._declared, self._stock = declared, stock
+        self._open = keeps_hooks(declared.owner, stock)
+
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        return self._declared.fields
+
+    @cached_property
+    def _hooks(self) -> list[str]:
+        return [f"validate_{name}" for name in self._fields]
+
+    @cached_property
+    def watched(self) -> frozenset[str]:
+        """Attributes that close the fast path for the one serializer that has them."""
+        return frozenset([*SKIPPED_HOOKS, *self._hooks])
+
+    def start(self, serializer: Any, args: tuple[Any, ...], kwargs: dict[str, Any]) -> bool:
+        """Do for a serializer of input what DRF's constructor would, if that is known.
+
+        That constructor counts in a class attribute, which makes Python forget where it found
+        every method of every field. For a small document, this costs more than checking it.
+        """
+        if kwargs.get("data", empty) is empty or not _USUAL_ARGUMENTS.issuperset(kwargs):
+            return False
+        if (blank := self._blank) is None or len(args) > 1:
+            return False
+        own = serializer.__dict__
+        own.update(blank)
+        own["instance"], own["initial_data"] = args[0] if args else None, kwargs["data"]
+        own["partial"] = kwargs.get("partial", False)
+        own["_context"] = kwargs.get("context", {})
+        own["style"], own["error_messages"] = {}, blank["error_messages"].copy()
+        return True
+
+    @cached_property
+    def _blank(self) -> dict[str, Any] | None:
+        """The attributes that DRF's constructor sets, unless a mixin has more to do."""
+        bases = self._declared.owner.__mro__
+        later = bases[bases.index(self._stock) + 1 : bases.index(BaseSerializer)]
+        if any("__init__" in vars(base) for base in later):
+            return None
+        blank = object.__new__(self._declared.owner)
+        BaseSerializer.__init__(blank)
+        return dict(vars(blank))
+
+    @cached_property
+    def _record(self) -> Record:
+        declared = self._declared
+        entries = declared.entries_for(self._fields)
+        return record_of(declared.owner, declared.decl, entries, declared.unknown)
+
+    def _only(self, fields: Mapping[str, Any]) -> eon.Type[Any] | None:
+        """Return the record of some fields, if it can stand in for them."""
+        if not self._open or not all(map(_is_plain, fields.values())):
+            return None
+        return self._record.without([key for key in self._record.entries if key not in fields])
+
+    # Input
+
+    @cached_property
+    def _input(self) -> eon.Type[Any] | None:
+        writable = {name: field for name, field in self._fields.items() if not field.read_only}
+        hooked = any(hasattr(self._declared.owner, hook) for hook in self._hooks)
+        if hooked or self._declared.unknown == "keep" or (record := self._only(writable)) is None:
+            return None
+        if not all(map(_leaves_it_to_the_type, writable.values())):
+            return None
+        unsent = (entry for key, entry in self._record.entries.items() if key not in writable)
+        defaults = (self._record.descriptions[each.key].default for each in unsent if each.guarded)
+        return record if all(default is ABSENT for default in defaults) else None
+
+    @cached_property
+    def _ignored(self) -> frozenset[str]:
+        writable = [name for name, field in self._fields.items() if not field.read_only]
+        return FORM_KEYS.union(self._record.entries).difference(writable)
+
+    @cached_property
+    def _secret(self) -> list[str]:
+        return [name for name, field in self._fields.items() if is_secret(field)]
+
+    def read(self, serializer: Any, data: dict[Any, Any]) -> Any:
+        if self._input is None:
+            return None
+        if not self._ignored.isdisjoint(data):
+            data = {key: term for key, term in data.items() if key not in self._ignored}
+        secret = self._secret if serializer.parent is None else partial(secret_names, serializer)
+        try:
+            binding = Binding(self._input, context=LazyContext(serializer), secret=secret)
+            return to_django(binding.read(data))
+        except eon.CheckError as error:
+            if len(error.issues) > eon.get_limits().max_issues:
+                return None  # The limit is for each field.
+            if any(isinstance(issue.cause, KeyError) for issue in error.issues):
+                return None  # The decl's rule may have asked for a key that is not required here.
+            raise ValidationError(serializer._eon_errors_for(error.issues)) from None
+
+    # Output
+
+    @cached_property
+    def _readable(self) -> dict[str, Any]:
+        return {name: field for name, field in self._fields.items() if not field.write_only}
+
+    @cached_property
+    def _typed(self) -> dict[str, Any]:
+        return {name: each for name, each in self._readable.items() if isinstance(each, EonField)}
+
+    @cached_property
+    def _output(self) -> ListOf[Any] | None:
+        record = None if self._declared.unknown == "keep" else self._only(self._typed)
+        return None if record is None else ListOf(record)
+
+    @cached_property
+    def _skippable(self) -> frozenset[str]:
+        return frozenset(name for name, field in self._typed.items() if field._may_be_left_out)
+
+    def presenter(self, serializer: Any) -> Presenter | None:
+        if self._output is None or not self._typed or not settings.USE_TZ:
+            return None
+        others = {
+            name: copy.deepcopy(field)
+            for name, field in self._readable.items()
+            if name not in self._typed
+        }
+        for name, field in others.items():
+            field.bind(name, serializer)
+        context = LazyContext(serializer)
+        return Presenter(self._output, context, list(self._readable), others, self._skippable)
+
+
+def _is_plain(field: Any) -> bool:
+    return type(field) is EonField and field.source is None
+
+
+def _leaves_it_to_the_type(field: Any) -> bool:
+    return (
+        field.default is empty
+        and not field.validators
+        and field.required == (not field._variant.description.optional)
+        and field.allow_null == field._variant.description.nullable
+    )

@@ -1,0 +1,96 @@
+"""`EonModelSerializer`: a model serializer that keeps to the types of its model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from rest_framework.serializers import JSONField, ModelSerializer
+
+from eon.adapters import ABSENT, describe
+from eon_django._columns import DocumentColumn
+from eon_django.rest._fields.model import ColumnField, DocumentField
+from eon_django.rest._instance import stored_behind
+from eon_django.rest._model_declaring import ModelDeclared
+from eon_django.rest._model_presenter import model_presenter
+from eon_django.rest._model_validation import ModelValidation
+from eon_django.rest._serializers.fast_path import SKIPPED_HOOKS, keeps_hooks
+from eon_django.rest._serializers.options import Declared
+from eon_django.rest._serializers.serializer import EonSerializer, _Instance
+
+
+class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]):  # type: ignore[type-var]
+    """Builds fields as `ModelSerializer` does, with the types of ``eon_decl`` and `EonJSONField`.
+
+    A column's length, validators and uniqueness see the converted value. A column that is left
+    out supplies what is stored, or its default.
+    """
+
+    _eon_declared_by = ModelDeclared
+
+    @classmethod
+    def _eon_declared(cls) -> Declared:
+        declared = super()._eon_declared()
+        if isinstance(declared, ModelDeclared) and declared.is_outdated():
+            cls._eon_cache.clear()
+            return super()._eon_declared()
+        return declared
+
+    def get_eon_context(self) -> Mapping[str, Any]:
+        """Return the serializer's context, over that of the model if it has one."""
+        model: Any = self.Meta.model
+        if not hasattr(model, "get_eon_context"):
+            return super().get_eon_context()
+        instance = stored_behind(self)
+        instance = instance if isinstance(instance, model) else model()
+        return {**instance.get_eon_context(), **super().get_eon_context()}
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict[str, Any]]:
+        stock, kwargs = super().build_standard_field(field_name, model_field)
+        declared, model = self._eon_declared().description, self._eon_declared().owner.Meta.model
+        if model_field.is_relation or model_field not in model._meta.fields:
+            return stock, kwargs
+        if declared is not None and model_field.name in declared.fields:
+            description = declared.fields[model_field.name]
+            spec = description.declared
+        elif isinstance(model_field, DocumentColumn):
+            spec = model_field.type
+            description = describe(spec)
+        else:
+            return stock, kwargs
+        if stock is DocumentField:
+            stock = JSONField
+            del kwargs["model_field"]
+        if description.shape != "value" or isinstance(model_field, DocumentColumn):
+            kwargs.pop("style", None)
+        if description.nullable:
+            kwargs.setdefault("allow_null", kwargs.get("allow_blank", False))
+        if description.optional and description.default is ABSENT and "read_only" not in kwargs:
+            kwargs.setdefault("required", True)  # The column cannot do without a value.
+        return ColumnField, {"spec": spec, "column": model_field, "stock": stock, **kwargs}
+
+    def include_extra_kwargs(self, kwargs: Any, extra_kwargs: Any) -> Any:
+        if "default" in extra_kwargs and "column" in kwargs:
+            kwargs.pop("required", None)
+        return super().include_extra_kwargs(kwargs, extra_kwargs)
+
+    def build_nested_field(self, field_name: str, relation_info: Any, nested_depth: int) -> Any:
+        stock, kwargs = super().build_nested_field(field_name, relation_info, nested_depth)
+
+        class NestedSerializer(EonModelSerializer[Any], stock):  # type: ignore[misc,valid-type]
+            pass
+
+        return NestedSerializer, kwargs
+
+    @cached_property
+    def _eon_presenter(self) -> Any:
+        untouched = vars(self).keys().isdisjoint(SKIPPED_HOOKS)
+        is_open = untouched and keeps_hooks(type(self), EonModelSerializer)
+        return model_presenter(self) if is_open else None
+
+    def _eon_list_presenter(self) -> None:
+        return None
+
+    def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
+        return ModelValidation(self, data).run()

@@ -1,0 +1,1 @@
+"""What a view uses: decorators, parsers and JSON Patch."""

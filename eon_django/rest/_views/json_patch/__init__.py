@@ -1,0 +1,1 @@
+"""PATCH with an RFC 6902 JSON Patch."""
