@@ -1,5 +1,6 @@
 """Check a dictionary against types whose parameters can come from sibling keys."""
 
+from eon._built_ins import registry
 from eon._checking import check_obj, check_term
 from eon._diffs import apply_patch, reverse_diff, squash
 from eon._engine.codegen.shortcut import Shortcut
@@ -38,9 +39,8 @@ from eon._objects import (
 )
 from eon._parameters import Context, Param, Params, Ref
 from eon._prim import Prim
-from eon._registry import register, registry
-from eon._serial import from_json
-from eon._specs import OneOf, as_type
+from eon._registry import register
+from eon._specs import OneOf, as_type, from_json
 from eon._type import Type
 
 __all__ = [

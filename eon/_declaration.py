@@ -7,16 +7,13 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from inspect import unwrap
 from types import FunctionType, MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
+from typing import Any, ClassVar, NoReturn, Self
 
 from eon._equality import same
 from eon._errors import DeclError, Invalid
 from eon._messages import SHARED_MESSAGES
 from eon._parameters import BadArgument, Context, Param, Params, Ref, declared_params
 from eon._suggestions import nearest
-
-if TYPE_CHECKING:
-    from eon._engine.nodes.node import Node
 
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
@@ -42,6 +39,8 @@ class Declaration:
     #: of the form library.
     widget: ClassVar[Any] = None
 
+    # Whether this only names a registered type.
+    _is_name: ClassVar[bool] = False
     _params: ClassVar[Mapping[str, Param]] = _NOTHING
     _templates: ClassVar[Mapping[str, Any]] = SHARED_MESSAGES
     # The attributes of an instance that only save work, and that a copy must not inherit.
@@ -57,7 +56,8 @@ class Declaration:
     _overrides: Mapping[str, Any] = _NOTHING
     # The alias or `Rec` that this instance works for, and whose name it goes by.
     _display_type: Declaration | None = None
-    _node: Node | None = None
+    # The engine stands on this class, so its `Node` cannot be named here.
+    _node: Any = None
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -196,7 +196,7 @@ class Declaration:
         """Return this record with more fields, for keys that it does not declare."""
         raise DeclError(f"{self!r} cannot be a variant of Tagged: a variant must be a record.")
 
-    def _make_node(self) -> Node:
+    def _make_node(self) -> Any:
         raise DeclError(f"{type(self).__name__} must subclass eon.Prim, Rec, List or Alias.")
 
     # Identity

@@ -1,7 +1,8 @@
 """Stand-ins for a value that is not there."""
 
+from collections.abc import Callable
 from enum import Enum
-from typing import Final
+from typing import Any, Final, NamedTuple
 
 
 class Marker(Enum):
@@ -16,3 +17,10 @@ class Marker(Enum):
 ABSENT: Final = Marker.ABSENT
 #: The value of a sibling that did not pass its check.
 FAILED: Final = Marker.FAILED
+
+
+class Partial(NamedTuple):
+    """A record that failed. A dotted name can still reach those of its fields that passed."""
+
+    #: Gives a field's value, ``None``, `FAILED` or another `Partial`.
+    get: Callable[[str], Any]

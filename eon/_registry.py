@@ -2,38 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
 
 from eon._errors import DeclError
 from eon._host import host
 from eon._suggestions import nearest
 
-if TYPE_CHECKING:
-    from eon._type import Type
+_Class = TypeVar("_Class", bound=type[Any])
 
-_Class = TypeVar("_Class", bound="type[Type[Any]]")
+_types: dict[str, type[Any]] = {}
+#: Functions that import the built-in types, which stand on this module.
+loaders: list[Callable[[], object]] = []
 
-_types: dict[str, type[Type[Any]]] = {}
 
-
-class _Registry(Mapping[str, "type[Type[Any]]"]):
+class _Registry(Mapping[str, type[Any]]):
     """A read-only mapping from names to the registered classes, the built-ins among them."""
 
     _loaded = False
 
-    def _all(self) -> dict[str, type[Type[Any]]]:
+    def _all(self) -> dict[str, type[Any]]:
         if not self._loaded:
-            # The built-in types stand on this module, so they are imported on demand.
-            import_module("eon.types")
-            with suppress(ImportError):
-                import_module("eon.world")
+            for load in loaders:
+                load()
             self._loaded = True
         return _types
 
-    def __getitem__(self, name: str) -> type[Type[Any]]:
+    def __getitem__(self, name: str) -> type[Any]:
         return self._all()[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -46,7 +41,7 @@ class _Registry(Mapping[str, "type[Type[Any]]"]):
         return f"<eon.registry: {', '.join(sorted(self))}>"
 
 
-registry: Mapping[str, type[Type[Any]]] = _Registry()
+registry: Mapping[str, type[Any]] = _Registry()
 
 
 def register(cls: _Class) -> _Class:
@@ -63,7 +58,7 @@ def register(cls: _Class) -> _Class:
     return cls
 
 
-def look_up(name: str) -> type[Type[Any]]:
+def look_up(name: str) -> type[Any]:
     """Return the class registered under a name, or raise `DeclError`."""
     if name not in registry:
         host.discover()

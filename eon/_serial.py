@@ -19,8 +19,6 @@ from eon._errors import DeclError
 from eon._host import host
 from eon._parameters import Context, Ref
 from eon._registry import look_up, registry
-from eon._specs import Named
-from eon._type import Type
 
 
 class _Codec(NamedTuple):
@@ -62,14 +60,14 @@ _COLLECTIONS: dict[str, Any] = {"$tuple": tuple, "$set": set, "$frozenset": froz
 
 def to_json(type: Declaration) -> dict[str, Any]:
     """Return ``{"type": name, "options": {...}}``."""
-    if isinstance(type, Named):
+    if type._is_name:
         type = type._direct() if type.name in registry else type
     elif registry.get(type.name, type.__class__) is not type.__class__:
         raise DeclError(
             f"{type.__class__.__name__} would be read back as the registered type {type.name!r}. "
             "Give the class another `name`, and register it."
         )
-    options = {} if isinstance(type, Named) else _structure(type)
+    options = {} if type._is_name else _structure(type)
     for name, argument in type.args.items():
         try:
             options[name] = _encode(argument)
@@ -119,11 +117,8 @@ def _encode(value: Any) -> Any:
     raise TypeError(f"it holds a {type(value).__name__}")
 
 
-def from_json(data: Any) -> Type[Any]:
-    """Rebuild a type from what ``to_json`` gave, or raise `DeclError`.
-
-    Only registered names are used: nothing is imported or evaluated.
-    """
+def rebuild(data: Any) -> Any:
+    """As `from_json`."""
     try:
         # Each level of types takes several levels of data.
         return _type(data, 4 * host.limits.max_depth)
@@ -133,7 +128,7 @@ def from_json(data: Any) -> Type[Any]:
         raise DeclError(f"This is not a type in JSON form: {error}") from error
 
 
-def _type(data: Any, depth_left: int) -> Type[Any]:
+def _type(data: Any, depth_left: int) -> Any:
     if not isinstance(data, Mapping) or not isinstance(data.get("type"), str):
         raise TypeError('it must be {"type": name, "options": {...}}.')
     if data.keys() - {"type", "options"} or not isinstance(data.get("options", {}), Mapping):

@@ -18,6 +18,7 @@ from eon._objects import new
 from eon._parameters import Param, Params
 from eon._prim import Prim
 from eon._registry import look_up, register, registry
+from eon._serial import rebuild
 from eon._type import T, Type
 
 if TYPE_CHECKING:
@@ -62,6 +63,15 @@ def as_type(spec: Spec) -> Type[Any]:
     )
 
 
+def from_json(data: Any) -> Type[Any]:
+    """Rebuild a type from what ``to_json`` gave, or raise `DeclError`.
+
+    Only registered names are used: nothing is imported or evaluated.
+    """
+    rebuilt: Type[Any] = rebuild(data)
+    return rebuilt
+
+
 def _plain_instance(cls: type[Type[Any]]) -> Type[Any]:
     """Return the one instance of a class with no arguments, so that it is compiled once."""
     if "_plain" not in vars(cls):
@@ -91,6 +101,8 @@ def as_fields(decl: Any, owner: str = "") -> dict[Any, Type[Any]]:
 
 class Named(Type[Any]):
     """A registered type, looked up at first use."""
+
+    _is_name = True
 
     def __init__(self, name: str) -> None:
         vars(self).update(name=name, _parts={"name": name})

@@ -18,6 +18,7 @@ from eon._engine.schema import json_schema
 from eon._engine.shapes import shared
 from eon._errors import CheckError
 from eon._host import host
+from eon._serial import to_json
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -179,8 +180,6 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
 
     def to_json(self, *, options: _Named = None, context: _Named = None) -> dict[str, Any]:
         """Return ``{"type": name, "options": {...}}``, which `from_json` rebuilds."""
-        from eon._serial import to_json  # Which builds types in turn.
-
         return to_json(self.using(**options) if options else self)
 
     def json_schema(self, *, options: _Named = None, context: _Named = None) -> dict[str, Any]:

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from enum import Enum
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias, TypeVar
 
-from django.core.exceptions import ImproperlyConfigured, ObjectDoesNotExist
 from django.db import models
 
 import eon
-from eon.adapters import ABSENT, Binding, Description, describe
-from eon_django._decls import Record, declared_record
-from eon_django._secrets import masked, password_names
-from eon_django._timezones import from_django, to_django
+from eon.adapters import ABSENT, Description, describe
+from eon_django._secrets import masked
+from eon_django._timezones import to_django
 
 Column: TypeAlias = "models.Field[Any, Any]"
+_Row = TypeVar("_Row", bound=models.Model)
 
 
 class Unchecked:
@@ -68,55 +68,10 @@ class DocumentColumn:
         raise NotImplementedError
 
 
-class Handover(NamedTuple):
-    """What a model form has found out, on its instance while that is cleaned."""
-
-    #: By column, the attribute that the form set and its value; or `FAILED` for both.
-    checked: Mapping[str, tuple[Any, Any]]
-    #: The parameters that the form gave its types, by the sibling's name.
-    supplied: Mapping[str, Any]
-    #: The values of the record's columns and siblings before the form changed them.
-    before: Mapping[str, Any]
-    context: Callable[[], Mapping[str, Any]]
-    #: The names that the form does not show.
-    secret: Callable[[], Iterable[str]]
-
-
-def handover(instance: models.Model | None) -> Handover | None:
-    return getattr(instance, "_eon_handover", None)
-
-
 def columns(model: type[models.Model]) -> dict[str, Column]:
     """Return the columns by name. A foreign key is there as ``owner`` and as ``owner_id``."""
     fields = model._meta.concrete_fields
     return {name: field for field in fields for name in (field.name, field.attname)}
-
-
-def model_record(model: type[models.Model]) -> Record | None:
-    """Return the record of a model's ``eon_decl``, all of whose keys are names of columns."""
-    record = declared_record(model)
-    if record is not None:
-        names = [field.name for field in model._meta.concrete_fields]
-        for key in record.fields:
-            if key not in names:
-                raise ImproperlyConfigured(
-                    f"{model.__name__}.eon_decl has the key {key!r}, which names no column. "
-                    f"The columns are: {', '.join(names)}."
-                )
-    return record
-
-
-def password_columns(model: type[models.Model], *, related: bool = True) -> Iterator[str]:
-    """Yield the dotted names of the passwords in a row, and in the rows that it refers to."""
-    record = declared_record(model)
-    for name, column in columns(model).items():
-        if record and name in record.fields:
-            yield from password_names(name, record.fields[name])
-        if isinstance(column, DocumentColumn):
-            yield from password_names(name, describe(column.type))
-        elif related and name != column.attname and isinstance(column.related_model, type):
-            inner = password_columns(column.related_model, related=False)
-            yield from (f"{name}.{each}" for each in inner)
 
 
 def is_empty(attribute: Any) -> bool:
@@ -137,67 +92,18 @@ def same_json(a: Any, b: Any) -> bool:
     return True
 
 
-def attribute_of(instance: models.Model, name: str) -> Any:
-    """Return what a column holds, or `ABSENT` if only the database will know.
-
-    A foreign key holds the related object.
-    """
-    column = columns(type(instance))[name]
-    if column.generated and instance._state.adding:
-        return ABSENT
-    attribute = getattr(instance, column.attname)
-    if hasattr(attribute, "resolve_expression"):
-        if type(attribute).__name__ != "DatabaseDefault":
-            return ABSENT
-        default = column.db_default
-        default = default.value if isinstance(default, models.Value) else default
-        return ABSENT if hasattr(default, "resolve_expression") else default
-    if name == column.attname:
-        return attribute
-    try:
-        return getattr(instance, name)
-    except ObjectDoesNotExist:
-        return None
-
-
-def value_of(instance: models.Model, name: str, description: Description | None = None) -> Any:
-    """Return a column's stored or default value, unchecked, or `ABSENT` if it has none.
-
-    With the description of its type, an empty column is null or ``""`` if the type takes that,
-    and what `to_column` made of an enum member is that member again.
-    """
-    attribute = attribute_of(instance, name)
-    if attribute is ABSENT or isinstance(attribute, Unchecked):
-        return ABSENT
-    if is_empty(attribute):
-        return ABSENT if description is None else empty_term(attribute, description)
-    if description is not None and not description.needs and description.widget == "select":
-        try:
-            member = Binding(description.declared).read(attribute)
-        except (eon.CheckError, eon.DeclError):
-            return attribute
-        return member if isinstance(member, Enum) else attribute
-    return from_django(attribute)
-
-
 def empty_term(attribute: Any, description: Description) -> Any:
     """Return what an empty column that may be blank means: null, ``""`` or `ABSENT`."""
     term = description.empty_term
     return ABSENT if attribute is None and term is not None else term
 
 
-def stored_values(instance: models.Model, record: Record) -> dict[str, Any]:
-    """Return the values of a record's columns, and of those that it takes parameters from.
-
-    A key with no value is left out, and a sibling with none is ``None``. So the result serves as
-    a `Binding`'s ``siblings``, and as the ``stored`` and ``old_siblings`` of its `FieldCheck`.
-    """
-    values = {key: value_of(instance, key, field) for key, field in record.fields.items()}
-    stored = {key: value for key, value in values.items() if value is not ABSENT}
-    for name in record.description.takes_from(columns(type(instance))):
-        value = value_of(instance, name)
-        stored[name] = None if value is ABSENT else value
-    return stored
+def copy_row(row: _Row) -> _Row:
+    """Return a copy on which columns and related rows can be set, leaving the original alone."""
+    twin = object.__new__(type(row))
+    vars(twin).update(vars(row), _state=copy(row._state))
+    twin._state.fields_cache = dict(row._state.fields_cache)
+    return twin
 
 
 def to_column(column: Column, value: Any) -> Any:

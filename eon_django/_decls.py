@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
+from django.core.exceptions import ImproperlyConfigured
+from django.db import models
+
 import eon
-from eon.adapters import Binding, Description, FieldCheck, describe
+from eon.adapters import Decl, Description, Plan, describe
+from eon_django._columns import DocumentColumn, columns
+from eon_django._secrets import password_names
 
 
 def has_fixed_fields(description: Description) -> bool:
@@ -24,45 +30,6 @@ class Record:
                 f"{owner} must be a dict of types or a Rec with `fields`, not {self.type}."
             )
         self.fields: Mapping[str, Description] = self.description.fields
-
-    def sources(self, key: str, outside: Collection[str]) -> list[str]:
-        """Return the keys, and the names among those outside, that a key takes parameters from."""
-        taken = self.description.takes_from(outside)
-        if not isinstance(self.description.target, eon.Rec):
-            taken = self.fields[key].takes_from(taken)
-        return [*map(str, self.fields[key].depends_on), *taken]
-
-    def start(
-        self,
-        key: str,
-        outside: Collection[str],
-        value_of: Callable[[str], Any],
-        context: Mapping[str, Any],
-        secret: Callable[[], Iterable[str]] = tuple,
-    ) -> FieldCheck:
-        """Return a check that is ready for one key, asking only for the values that it needs."""
-        values = {name: value_of(name) for name in self.sources(key, outside)}
-        siblings = {name: values.get(name) for name in self.description.takes_from(outside)}
-        check = Binding(self.type, siblings=siblings, context=context, secret=secret).fields()
-        for name in self.fields[key].depends_on:
-            check.put(name, values[str(name)])
-        return check
-
-    def rule_issues(self, check: FieldCheck, lacking: Collection[str]) -> list[eon.Issue]:
-        """Run the record's own rule, which has no verdict if it asks for a key that is lacking.
-
-        A blank or left-out field may lack a value that the record requires.
-        """
-        try:
-            check.finish()
-        except eon.CheckError as error:
-            excused = [(key,) for key in lacking if not self.fields[key].optional]
-            return [
-                issue
-                for issue in error.issues
-                if not (isinstance(issue.cause, KeyError) and issue.cause.args in excused)
-            ]
-        return []
 
 
 def declared_record(cls: type) -> Record | None:
@@ -109,3 +76,58 @@ def combined(decls: Iterable[Any]) -> Any:
     parent = type(target)
     body = {"fields": fields, "__doc__": parent.__doc__, "__module__": parent.__module__}
     return type(parent.__name__, (parent,), {**body, "name": parent.name})(**target.args)
+
+
+def model_record(model: type[models.Model]) -> Record | None:
+    """Return the record of a model's ``eon_decl``, all of whose keys are names of columns."""
+    record = declared_record(model)
+    if record is not None:
+        names = [field.name for field in model._meta.concrete_fields]
+        for key in record.fields:
+            if key not in names:
+                raise ImproperlyConfigured(
+                    f"{model.__name__}.eon_decl has the key {key!r}, which names no column. "
+                    f"The columns are: {', '.join(names)}."
+                )
+    return record
+
+
+def password_columns(model: type[models.Model], *, related: bool = True) -> Iterator[str]:
+    """Yield the dotted names of the passwords in a row, and in the rows that it refers to."""
+    record = declared_record(model)
+    for name, column in columns(model).items():
+        if record and name in record.fields:
+            yield from password_names(name, record.fields[name])
+        if isinstance(column, DocumentColumn):
+            yield from password_names(name, describe(column.type))
+        elif related and name != column.attname and isinstance(column.related_model, type):
+            inner = password_columns(column.related_model, related=False)
+            yield from (f"{name}.{each}" for each in inner)
+
+
+def model_decls(
+    model: type[models.Model],
+    record: Record | None,
+    replaced: Mapping[str, eon.Type[Any] | None] | None = None,
+    *,
+    deferred: bool = False,
+) -> list[Decl]:
+    """Return a model's part of a plan: its record, and the types of its other JSON columns."""
+    named, typed, decls = columns(model), record.fields if record else {}, []
+    replaced = replaced or {}
+    for name, column in named.items():
+        if isinstance(column, DocumentColumn) and name not in typed:
+            decls.append(Decl({name: replaced.get(name, column.type)}, {}, read_only=[name]))
+    if record is not None:
+        names = {name: name for name in named}
+        own = {name: each for name, each in replaced.items() if name in typed}
+        decls.append(Decl(record.type, names, own, deferred=deferred))
+    return decls
+
+
+@lru_cache(maxsize=512)
+def model_plan(model: type[models.Model], record: Record) -> Plan:
+    try:
+        return Plan(model_decls(model, record))
+    except eon.DeclError as error:
+        raise eon.DeclError(f"{model.__name__}.eon_decl: {error}") from None

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
+from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.translation import gettext as _
 
 import eon
+from eon_django._uses import subclasses
 
 
 def rejections(error: Exception) -> list[eon.Invalid]:
@@ -44,13 +46,26 @@ def _from_drf(detail: Any, path: tuple[Hashable, ...]) -> Iterator[eon.Invalid]:
         yield eon.Invalid(str(detail), getattr(detail, "code", None) or "invalid", path)
 
 
+class _IssueError(ValidationError):
+    """Keeps its message where a model form would put a field's stock one for the same code."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name != "message" or "message" not in vars(self) or not _is_stock(value, self.code):
+            super().__setattr__(name, value)
+
+
+def _is_stock(message: Any, code: str | None) -> bool:
+    classes: tuple[Any, ...] = (forms.Field, *subclasses(forms.Field))
+    return any(cls.default_error_messages.get(str(code)) is message for cls in classes)
+
+
 def validation_error(issue: eon.Issue, skip: int = 0) -> ValidationError:
     """Return an issue as Django's error, for the field that ``skip`` keys of its path lead to.
 
     The rest of the path goes in front of the message.
     """
     place = eon.format_path(issue.path[skip:])
-    return ValidationError(f"{place}: {issue.message}" if place else issue.message, issue.code)
+    return _IssueError(f"{place}: {issue.message}" if place else issue.message, issue.code)
 
 
 def refusal(message: str, code: str, path: tuple[Hashable, ...] = ()) -> eon.CheckError:

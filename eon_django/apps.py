@@ -24,6 +24,7 @@ class EonConfig(AppConfig):
     def ready(self) -> None:
         setting_changed.connect(_host.follow_settings)
         _host.discover_types()
+        import_module("eon_django.models._form_hooks").disconnect_unread()
         from eon_django import checks  # noqa: F401 - They register themselves.
 
         import_module("eon_django.rest")  # It tells stock model serializers of `EonJSONField`.

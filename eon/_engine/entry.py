@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from eon._diffs import Diff, diff_docs
 from eon._engine.documents import require_bson
-from eon._engine.merging import Whole, adopt
+from eon._engine.merging import Whole
 from eon._engine.modes import DUMP, READ
 from eon._engine.needs import Inputs, require_sources
 from eon._engine.rejection import Rejected, reporting
@@ -101,4 +101,4 @@ class Entry:
     def adopt(self, attribute: Any, run: Run) -> Any:
         self.close()
         with reporting(self.secrets()):
-            return adopt(self.node, attribute, run, host.limits.max_depth, self.inputs)
+            return self.node.adopt(attribute, self.inputs, run, host.limits.max_depth)

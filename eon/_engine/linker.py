@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from eon._errors import DeclError
 
@@ -14,8 +14,9 @@ if TYPE_CHECKING:
 
 def link(type: Declaration) -> Node:
     """Return the node of a type. Its needs are left for the caller to supply."""
-    if type._node is not None:
-        return type._node
+    node: Node | None = type._node
+    if node is not None:
+        return node
     linker = _Linker()
     try:
         node = linker.visit(type)
@@ -36,8 +37,9 @@ class _Linker:
         self.types: list[tuple[Declaration, Node]] = []
 
     def visit(self, type: Declaration) -> Node:
-        if type._node is not None:
-            return type._node
+        node: Node | None = type._node
+        if node is not None:
+            return node
         resolved = type._resolved
         node = resolved._node
         if node is None:
@@ -47,7 +49,7 @@ class _Linker:
             key = (face, resolved.name) if aliased else id(resolved)
             node = self.nodes.get(key)
             if node is None:
-                self.nodes[key] = node = resolved._make_node()
+                self.nodes[key] = node = cast("Node", resolved._make_node())
                 node.attach(self.visit)
         self.types += [(type, node), (resolved, node)]
         return node

@@ -35,7 +35,7 @@ class Mode:
 
     @property
     def shortcuts(self) -> bool:
-        return not (self.bson or self.traced or self.op is Op.ADOPT)
+        return not (self.bson or self.traced)
 
     @property
     def has_terms(self) -> bool:
@@ -60,6 +60,7 @@ def mode_for(op: Op, format: str) -> Mode:
 
 
 READ = mode(Op.READ, False, False)
+TRUST = mode(Op.TRUST, False, False)
 ADOPT = mode(Op.ADOPT, False, False)
 WRITE = mode(Op.WRITE, False, False)
 DUMP = mode(Op.DUMP, False, False)

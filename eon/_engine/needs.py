@@ -6,12 +6,15 @@ from collections.abc import Container, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eon._errors import DeclError, Path, format_path
-from eon._markers import FAILED
+from eon._markers import ABSENT, FAILED, Partial
 from eon._parameters import Slot
 from eon._suggestions import nearest
+from eon._warnings import warn_once
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
+
+_JSON = (str, bool, int, float, list)
 
 
 class Need(NamedTuple):
@@ -39,21 +42,38 @@ class Route(NamedTuple):
 
     key: Hashable
     rest: tuple[str, ...] = ()
+    #: Whether an object must have the attributes. It need not if the sender chose its type.
+    strict: bool = True
 
-    def follow(self, value: Any) -> Any:
+    def follow(self, value: Any, strict: bool = True) -> Any:
+        """Return the input that a sibling's value gives: ``None`` if absent, or `FAILED`."""
         for step in self.rest:
-            if value is None or value is FAILED:
+            if value is None or value is FAILED or value is ABSENT:
                 break
-            value = _member(value, step)
-        return value
+            value = self._member(value, step, strict and self.strict)
+        return FAILED if type(value) is Partial else None if value is ABSENT else value
 
+    def _member(self, value: Any, step: str, strict: bool) -> Any:
+        if isinstance(value, Mapping | Partial):
+            return value.get(step)
+        if isinstance(value, Sequence) and step.isdecimal():
+            return value[int(step)] if int(step) < len(value) else None
+        try:
+            return getattr(value, step)
+        except AttributeError as error:
+            # JSON data is the sender's, and a subclass stands for a related row that is not there.
+            if strict and type(value) not in _JSON and type(error) is AttributeError:
+                self._complain(type(value), step, dir(value))
+        return None
 
-def _member(value: Any, step: str) -> Any:
-    if isinstance(value, Mapping):
-        return value.get(step)
-    if isinstance(value, Sequence) and step.isdecimal():
-        return value[int(step)] if int(step) < len(value) else None
-    return getattr(value, step, None)
+    def _complain(self, owner: type, step: str, names: list[str]) -> None:
+        ref = f"Ref({'.'.join(str(each) for each in (self.key, *self.rest))!r})"
+        if hasattr(owner, step):
+            warn_once(f"{ref} counts as absent: {owner.__name__}.{step} raised AttributeError.")
+            return
+        near = nearest(step, names)
+        mend = f"Did you mean {near!r}?" if near else "Correct the Ref."
+        raise DeclError(f"{ref} names nothing: {owner.__name__} has no {step!r}. {mend}")
 
 
 def route(need: Need, keys: Container[Any]) -> Route | None:

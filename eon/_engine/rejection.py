@@ -5,11 +5,11 @@ Success costs nothing: paths and messages are made only for what is finally repo
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from eon._errors import (
     CheckError,
@@ -22,15 +22,13 @@ from eon._errors import (
     show_key,
 )
 from eon._host import host
-from eon._markers import ABSENT
+from eon._markers import ABSENT, FAILED
 from eon._messages import DISCREET_MESSAGES, Withheld, _, placeholders, render
 from eon._parameters import BadArgument
 from eon._suggestions import nearest
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._engine.nodes.node import Node
-    from eon._engine.secrets import Secrets
 
 #: The way to a problem: each rejection, and the key that leads on from it or `ABSENT`.
 Trail = tuple[tuple["Rejected", Hashable], ...]
@@ -95,11 +93,18 @@ class Problem:
         return render(template, {"type": self.type._known_as.name.replace("_", " "), **details})
 
 
+class Withholder(Protocol):
+    def finder(self) -> Callable[[Trail, Problem], Withheld] | None:
+        """Return the function that tells what a message must not state, if there is anything."""
+
+
 class Rejected(Exception):
     """A term did not pass. With no problems, it was skipped because a sibling failed."""
 
     #: For each dynamic node that this came through, the body that it chose, and from which term.
-    choices: Mapping[Node, tuple[Node, Any]] = MappingProxyType({})
+    choices: Mapping[Any, tuple[Any, Any]] = MappingProxyType({})
+    #: What dependants have of the term: `FAILED`, or for a record a `Partial`.
+    remains: Any = FAILED
 
     def __init__(self, *problems: Problem) -> None:
         self.problems = list(problems)
@@ -118,7 +123,7 @@ class Rejected(Exception):
         first = self.problems[0] if self.count == 1 and self.problems else None
         return first is not None and not first.path and first.code in codes
 
-    def error(self, secrets: Secrets | None = None) -> CheckError:
+    def error(self, secrets: Withholder | None = None) -> CheckError:
         find = secrets.finder() if secrets and self.count else None
         limit = host.limits.max_issues
         issues: list[Issue] = []
@@ -135,7 +140,7 @@ class Rejected(Exception):
 
 
 @contextmanager
-def reporting(secrets: Secrets | None = None) -> Iterator[None]:
+def reporting(secrets: Withholder | None = None) -> Iterator[None]:
     """Turn a rejection into the error that callers see."""
     try:
         yield

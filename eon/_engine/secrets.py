@@ -22,6 +22,7 @@ from eon._messages import Withheld
 
 if TYPE_CHECKING:
     from eon._engine.nodes.node import Node
+    from eon._engine.plan import Field, Fields
     from eon._engine.rejection import Problem, Trail
 
 #: Dotted names of siblings or keys, ``""`` for all; or a function that is asked after a failure.
@@ -163,7 +164,11 @@ class _Scope(NamedTuple):
         node, names = self.node, _below(self.names, key)
         if isinstance(node, RecordNode):
             if (field := node.fields.get(key)) is not None:
-                needs = {need for need, way in field.routes.items() if self._is_secret(node, way)}
+                needs = {
+                    need
+                    for need, way in field.routes.items()
+                    if _is_secret(self.names, way, node.ordered[way.key])
+                }
                 needs.update(self.needs.intersection(field.passed))
                 yield _Scope(field.node, frozenset(needs), names, self.chosen)
         elif node.shape == "list" and (body := self._body(rejected)):
@@ -185,17 +190,21 @@ class _Scope(NamedTuple):
         chosen = self.chosen or (node.dynamic and bool(hidden))
         return _Scope(body, frozenset(needs), self.names, chosen)
 
-    def _is_secret(self, record: RecordNode, way: Route) -> bool:
-        if _overlaps(self.names, (*str(way.key).split("."), *way.rest)):
-            return True
-        node = record.fields[way.key].node
+
+def _is_secret(names: _Names, way: Route, sources: Iterable[Field]) -> bool:
+    """Return whether a route leads to a secret. ``sources`` are the types of its key."""
+    if _overlaps(names, (*str(way.key).split("."), *way.rest)):
+        return True
+    for node in (source.node for source in sources):
         for step in way.rest:
             member = node.member(step)
             if isinstance(member, bool) or _is_password_outside(node):
                 break
             node = member
         # What a dynamic type holds cannot be told from here.
-        return has_password(node) or (bool(way.rest) and _may_have_password(node))
+        if has_password(node) or (way.rest and _may_have_password(node)):
+            return True
+    return False
 
 
 def _is_password_outside(node: Node) -> bool:
@@ -239,8 +248,7 @@ class Secrets:
 
     def finder(self) -> Callable[[Trail, Problem], Withheld] | None:
         """Return the function that tells what a message must not state, if there is anything."""
-        given = self._names() if callable(self._names) else self._names
-        names = frozenset(tuple(name.split(".")) if name else () for name in given)
+        names = _split_names(self._names)
         if not (names or _may_have_password(self._node)):
             return None
         needs = (n for n in self._node.needs if _overlaps(names, tuple(str(n.name).split("."))))
@@ -249,6 +257,32 @@ class Secrets:
             whole = Rejected()
             scopes = [part for each in scopes[0].here(whole) for part in each.at(self._key, whole)]
         return _Finder(scopes)
+
+
+class KeySecrets(Secrets):
+    """The secrets of one key among others. Each of ``asking`` has its routes to those."""
+
+    __slots__ = ("_asking", "_fields")
+
+    def __init__(
+        self, asking: Iterable[Field], fields: Fields, names: SecretNames, key: Any
+    ) -> None:
+        """The key is `ABSENT` for a record as a whole."""
+        self._asking, self._fields, self._names, self._key = asking, fields, names, key
+
+    def finder(self) -> Callable[[Trail, Problem], Withheld]:
+        names, scopes = _split_names(self._names), []
+        for each in self._asking:
+            ways = each.routes.items()
+            needs = [n for n, way in ways if _is_secret(names, way, self._fields.get(way.key, ()))]
+            own = names if self._key is ABSENT else _below(names, self._key)
+            scopes.append(_Scope(each.node, frozenset(needs), own))
+        return _Finder(scopes)
+
+
+def _split_names(names: SecretNames) -> _Names:
+    given = names() if callable(names) else names
+    return frozenset(tuple(name.split(".")) if name else () for name in given)
 
 
 class _Finder:

@@ -3,25 +3,39 @@
 An adapter translates data in and errors out. Order, parameters and merging stay in eon.
 """
 
+from eon._engine.memo import Memo
 from eon._engine.merging import Whole
 from eon._engine.tracing import Visit
+from eon._engine.walk import Checked, Converted, Sent
 from eon._errors import describe_crash
-from eon._markers import ABSENT, FAILED
+from eon._markers import ABSENT, FAILED, Partial
+from eon._warnings import warn_once
 from eon.adapters._binding import Binding, Trace
 from eon.adapters._classes import fields_of, parameters_of
 from eon.adapters._description import Description, Source, describe
 from eon.adapters._fields import FieldCheck
+from eon.adapters._plan import Decl, Display, Plan
 from eon.adapters._terms import merge_terms, repair
+from eon.adapters._walk import Walk
 
 __all__ = [
     "ABSENT",
     "FAILED",
     "Binding",
+    "Checked",
+    "Converted",
+    "Decl",
     "Description",
+    "Display",
     "FieldCheck",
+    "Memo",
+    "Partial",
+    "Plan",
+    "Sent",
     "Source",
     "Trace",
     "Visit",
+    "Walk",
     "Whole",
     "describe",
     "describe_crash",
@@ -29,4 +43,5 @@ __all__ = [
     "merge_terms",
     "parameters_of",
     "repair",
+    "warn_once",
 ]

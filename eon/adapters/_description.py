@@ -14,10 +14,11 @@ from eon._engine.nodes.composite import CompositeNode
 from eon._engine.nodes.containers import MapNode
 from eon._engine.nodes.optional import OptionalNode
 from eon._engine.nodes.rec import RecNode
-from eon._engine.nodes.record import Field, RecordNode
+from eon._engine.nodes.record import RecordNode
 from eon._engine.nodes.sums import SumNode
 from eon._engine.nodes.tagged import TaggedNode
 from eon._engine.overrides import aliases, override
+from eon._engine.plan import Field
 from eon._engine.rejection import Rejected
 from eon._engine.schema import json_schema, own_schema, summary
 from eon._engine.secrets import has_password, secret_paths
@@ -110,7 +111,7 @@ class Description:
     @property
     def order(self) -> list[Any]:
         """A record's keys, in the order that they are checked."""
-        return [field.key for field in self._record.order] if self._record else []
+        return list(self._record.ordered) if self._record else []
 
     @property
     def unknown(self) -> str:
@@ -200,7 +201,7 @@ class Description:
             outer = around.feed_known(around.body, outer, {})
         if self._field is None:
             return outer
-        return self._field.inputs(dict.fromkeys(parent.fields, FAILED), outer)
+        return self._field.inputs(lambda key: FAILED, outer)
 
     @property
     def params(self) -> Params:

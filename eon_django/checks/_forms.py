@@ -11,7 +11,8 @@ from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 
 import eon
-from eon_django._columns import columns, model_record
+from eon_django._columns import columns
+from eon_django._decls import model_record
 from eon_django._uses import subclasses
 from eon_django.forms import EonFormMixin
 from eon_django.forms._declared_fields import is_typed_in

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterable
 from functools import partial
 from typing import Any, cast
 
@@ -50,6 +51,12 @@ class TypedField(forms.Field):
         super().__init__(required=required, widget=widget, help_text=help_text, **kwargs)
         if not getattr(self.widget, "choices", None):
             self._offer_choices()
+
+    def _sibling_among(self, names: Iterable[str]) -> str | None:
+        """Return a sibling that the type takes a parameter from, or cannot do without."""
+        needs = self._description.needs
+        wanted = needs and (self._description.takes_from(names) or [n for n in needs if needs[n]])
+        return next(iter(wanted), None)
 
     def _offer_choices(self) -> None:
         if isinstance(self.widget, ChoiceWidget) and isinstance(self._control, Choice):

@@ -2,151 +2,136 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ImproperlyConfigured, ValidationError
 
 import eon
-from eon.adapters import ABSENT, FAILED, Binding
-from eon_django._columns import empty_term, is_empty, to_column
-from eon_django._decls import Record
-from eon_django._errors import validation_error
+from eon.adapters import ABSENT, FAILED, Checked
+from eon_django._columns import is_empty
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._base_field import TypedField
-from eon_django.forms._clean_stock_form import Cleaning, clean_field
-from eon_django.forms._form_state import Rules, class_fields
-from eon_django.forms._nested import Group, report
-from eon_django.forms._secrets import secret_names
+from eon_django.forms._clean_stock_form import FormWalk, clean_field
+from eon_django.forms._form_state import FormState, class_fields
+from eon_django.forms._nested import Group, add_issue
 
 
-class OrderedCleaning(Cleaning):
+class EonFormWalk(FormWalk):
     """Cleans the fields in the form's order, except that a sibling comes before its dependants."""
 
-    def __init__(self, rules: Rules) -> None:
-        super().__init__(rules)
+    def __init__(self, state: FormState) -> None:
+        for name in list(state.form.fields):
+            state.form[name]  # Binding a column's field may put another in its place.
+        super().__init__(state)
         #: The form's fields, with one name for each nested record.
-        self._names = dict.fromkeys(rules.path(name)[0] for name in self.form.fields)
-        self._started: set[str] = set()
-        self._failed: set[str] = set()
+        self._names = dict.fromkeys(state.path(name)[0] for name in self.form.fields)
+        #: What each field returned, until its ``clean_<name>()`` has run.
+        self._cleaned: dict[str, Any] = {}
+        #: What ``cleaned_data`` held after the last hook, and the values that this stands for.
+        self._seen: dict[str, tuple[Any, Any]] = {}
 
-    def run(self) -> None:
-        own = self.rules.own
-        if own is not None:
-            self._require_fields(own)
-        for name in self._names:
-            self.cleaned(name)
-        if own is not None:
-            self._finish(own)
+    def clean(self) -> None:
+        self._require_fields()
+        self.cleaning.walk = self
+        try:
+            self.run(self._names)
+        finally:
+            self.cleaning.walk = None
         _sort(self.form.cleaned_data, self._names)
-        _sort(self.errors, self.form.fields)
+        _sort(self.cleaning.errors, self.form.fields)
 
-    def _require_fields(self, own: Record) -> None:
-        form = self.form
-        known = {*self._names, *self.rules.columns, *class_fields(type(form)), *form.initial}
-        for key in own.fields:
-            if key not in known and not hasattr(form, "_eon_fields"):
+    def _require_fields(self) -> None:
+        form, own = self.form, self.state.own
+        known = {*self._names, *self.columns, *class_fields(type(form)), *form.initial}
+        for key in own.fields if own and not hasattr(form, "_eon_fields") else ():
+            if key not in known:
                 raise ImproperlyConfigured(
                     f"{type(form).__name__}.eon_decl has the key {key!r}, which names no field. "
                     f"The fields are: {', '.join(form.fields)}."
                 )
 
-    def cleaned(self, name: str) -> Any:
-        if name not in self._names:
-            return ABSENT
-        if name not in self._started:
-            self._started.add(name)
-            self._clean(name)
-        if name in self._failed or name in self.errors:
-            return FAILED
-        return self.form.cleaned_data.get(name)
+    def can_set(self, key: Any) -> bool:
+        return key in self._names
 
-    def _clean(self, name: str) -> None:
+    def sent(self, key: Any) -> Any:
         form = self.form
+        if key not in self._names:
+            return ABSENT
+        if key not in form.fields:
+            value = Group(self, key).clean()
+            if value is FAILED:
+                self.report(key, [])
+            return value if value is FAILED else Checked(self._hooked(key, to_django(value), value))
         try:
-            cleaned = self._clean_field(name) if name in form.fields else self._clean_group(name)
-            if cleaned is not ABSENT:
-                form.cleaned_data[name] = cleaned
-                if hook := getattr(form, f"clean_{name}", None):
-                    form.cleaned_data[name] = hook()
-        except eon.CheckError as error:
-            self._failed.add(name)
-            if name in form.fields:
-                form.add_error(name, ValidationError([validation_error(i) for i in error.issues]))
-            elif not form.errors:
-                part = next(each for each in form.fields if each.startswith(f"{name}."))
-                form.add_error(part, ValidationError([]))
+            cleaned = self._cleaned[key] = clean_field(form, key)
         except ValidationError as error:
-            self._failed.add(name)
-            form.cleaned_data.pop(name, None)
-            form.add_error(name if name in form.fields else None, error)
-
-    def _clean_group(self, name: str) -> Any:
-        assert self.rules.own is not None
-        value = Group(self, name, self.rules.own.fields[name]).clean()
-        self.checked[name] = to_django(value), value
-        return self.checked[name][0]
-
-    def _clean_field(self, name: str) -> Any:
-        field, records = self.form.fields[name], self.rules.records(name)
-        cleaned = clean_field(self.form, name)
+            form.add_error(key, error)
+            return FAILED
+        answer, field = self.answer(key, cleaned), form.fields[key]
+        if answer is ABSENT:
+            value = self._hooked(key, cleaned, ABSENT)
+            return ABSENT if value is ABSENT else Checked(value)
         if isinstance(field, TypedField):
+            value = self.cleaning.checked[key][1]
             # As in `check_obj`, a key of the decl that is absent is not in the result.
-            absent = self.value(name, cleaned) is ABSENT and cleaned is None
-            return (
-                ABSENT
-                if absent and field._generated and name not in self.rules.columns
-                else cleaned
-            )
-        if not records or self._keeps_attribute(name, cleaned):
-            return cleaned
-        given = from_django(cleaned)
-        if is_empty(cleaned):
-            given = empty_term("", records[0].fields[name])
-        # A column's own form field shows its value, and so gives a value.
-        own = self.rules.own
-        is_value = own is None or name not in own.fields
-        value = self.check(name, given, is_value=is_value, may_lack=True)
-        if name in self.rules.columns:
-            cleaned = cleaned if value is ABSENT else to_column(self.rules.columns[name], value)
-        elif value is not ABSENT:
-            cleaned = to_django(value)
-        self.checked[name] = cleaned, value
-        return cleaned
+            is_absent = value is ABSENT and cleaned is None and field._generated
+            keep = not is_absent or key in self.columns
+            return Checked(self._hooked(key, cleaned, value) if keep else ABSENT)
+        return answer
 
-    def _finish(self, own: Record) -> None:
-        """Run the rule of the decl's record, and check left-out keys whose parameters changed."""
-        outside = own.description.takes_from(self.rules.names())
-        old = {name: self.rules.initial(name) for name in (*own.fields, *outside)}
-        siblings = {name: self.sibling(name) for name in outside}
-        stored = {key: old[key] for key in own.fields if old[key] is not None}
-        try:
-            binding = Binding(
-                own.type,
-                siblings=siblings,
-                context=self.rules.context(own.description),
-                secret=partial(secret_names, self.rules),
-            )
-            check = binding.fields(stored=stored, old_siblings=old)
-        except eon.CheckError as error:
-            for issue in error.issues:
-                report(self.form, issue)
-            return
-        lacking = []
-        for key in check.order:
-            cleaned = self.cleaned(key)
+    def accept(self, key: Any, value: Any) -> Any:
+        cleaned = self._cleaned.get(key, ABSENT)
+        if value is not ABSENT and self.plan.describe(key):
+            cleaned = self.attribute(key, value) if key in self.columns else to_django(value)
+        if key in self._cleaned:
+            return self._hooked(key, cleaned, value)
+        if key in self.columns and value is not ABSENT and not self.is_derived(key):
+            if not self.fits_column(key, cleaned):
+                return FAILED
+            self.cleaning.changed[key] = cleaned, value
+        return value
+
+    def _hooked(self, name: str, cleaned: Any, value: Any) -> Any:
+        """Put a field into ``cleaned_data``, and return the value of what its hook leaves there."""
+        form = self.form
+        self._cleaned.pop(name, None)
+        if cleaned is ABSENT:
+            return value
+        form.cleaned_data[name] = cleaned
+        self._seen[name] = self.cleaning.checked[name] = cleaned, value
+        if hook := getattr(form, f"clean_{name}", None):
             try:
-                value = check.check(key) if cleaned is ABSENT else self.value(key, cleaned)
-            except eon.CheckError as error:
-                for issue in error.issues:
-                    report(self.form, issue, (key,))
-            else:
-                check.put(key, value)
-                if value is ABSENT:
-                    lacking.append(key)
-        if own.description.declared != getattr(self.rules.model, "type", None):
-            for issue in own.rule_issues(check, lacking):
-                report(self.form, issue)
+                form.cleaned_data[name] = hook()
+            except ValidationError as error:
+                form.cleaned_data.pop(name, None)
+                form.add_error(name if name in form.fields else None, error)
+                self._seen[name] = None, FAILED
+            self._follow_hook()
+        return self._seen[name][1]
+
+    def _follow_hook(self) -> None:
+        """A hook may change any field that has been cleaned, or add an error to it."""
+        for name, (before, _value) in self._seen.items():
+            now = self.form.cleaned_data.get(name)
+            if name in self.form.errors or now is not before:
+                value = ABSENT if is_empty(now) else from_django(now)
+                self._seen[name] = now, FAILED if name in self.form.errors else value
+                self.put(name, self._seen[name][1])
+
+    def empty(self, key: Any) -> Any:
+        if key in self.columns or key not in self._names:
+            return super().empty(key)
+        return self.form.cleaned_data.get(key)
+
+    def report(self, key: Any, issues: list[eon.Issue]) -> None:
+        form = self.form
+        for issue in issues:
+            add_issue(form, issue)
+        if key in self._names and not (issues or (form.errors and key not in form.fields)):
+            first = next(name for name in form.fields if self.state.path(name)[0] == key)
+            form.add_error(first, ValidationError([]))
+        elif key in self.columns and key not in self._names:
+            self.cleaning.failed.add(key)
 
 
 def _sort(entries: dict[str, Any], order: Any) -> None:

@@ -8,8 +8,9 @@ from typing import Any
 from django import forms
 
 import eon
+from eon.adapters import ABSENT
 from eon_django.forms._base_field import TypedField
-from eon_django.forms._clean_stock_form import attach
+from eon_django.forms._form_state import form_state
 
 
 def show_as_term(form: forms.BaseForm, name: str) -> None:
@@ -18,17 +19,17 @@ def show_as_term(form: forms.BaseForm, name: str) -> None:
     The form's own decl reads everything so. The model's reads what is no value, such as the
     ``Decimal(1250)`` that a ``DecimalField`` makes of 1,250 cents.
     """
-    rules, field = attach(form), form.fields[name]
-    if isinstance(field, TypedField) or rules.columns[name].is_relation or name in rules.dumped:
+    state, field = form_state(form), form.fields[name]
+    if isinstance(field, TypedField) or state.columns[name].is_relation or name in state.dumped:
         return
-    value = rules.initial(name)
-    if value is None or not (
-        (rules.own and name in rules.own.fields) or _shows_in_another_type(form, name)
+    value = state.initial(name)
+    if value is ABSENT or not (
+        (state.own and name in state.own.fields) or _shows_in_another_type(form, name)
     ):
         return
     with suppress(eon.CheckError):
-        form.initial[name] = term = rules.initial_binding(name).dump(value)
-        rules.dumped[name] = value
+        form.initial[name] = term = state.display(name).dump(value)
+        state.dumped[name] = value
         with suppress(forms.ValidationError):
             form.initial[name] = field.to_python(term)
 
@@ -44,7 +45,7 @@ def _shows_in_another_type(form: forms.BaseForm, name: str) -> bool:
     """Return whether a field shows the column's attribute, and cleans that to another class."""
     field = form.fields[name]
     shown: Any = form.get_initial_for_field(field, name)
-    attribute = getattr(attach(form).instance, name)
+    attribute = getattr(form_state(form).instance, name)
     if not is_typed_in(field) or type(shown) is not type(attribute) or shown != attribute:
         return False
     try:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from eon.adapters import ABSENT, Description, describe
-from eon_django.forms._clean_stock_form import attach
 from eon_django.forms._field import EonFormField
+from eon_django.forms._form_state import form_state
 from eon_django.forms._widget_choice import control_for
 from eon_django.forms._widget_values import Control
 
@@ -35,7 +35,7 @@ class DocumentField(EonFormField):
         return None if hasattr(value, "resolve_expression") else self._column.document(value)
 
     def _value(self, sent: Any) -> Any:
-        instance = None if self._form is None else attach(self._form).instance
+        instance = None if self._form is None else form_state(self._form).instance
         if instance is not None and not instance._state.adding and self._name == self._column.name:
             stored = getattr(instance, self._column.attname)
             if sent is stored if self.disabled else self._is_stored(sent, stored):

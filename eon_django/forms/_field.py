@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 from django import forms
 from django.core.exceptions import ImproperlyConfigured
-from django.forms.models import BaseModelForm
 
 import eon
-from eon.adapters import ABSENT, Binding, Description, describe
-from eon_django._columns import Unchecked, is_empty
+from eon.adapters import ABSENT, Binding, Description, Display, describe
+from eon_django._columns import Unchecked, is_empty, same_json
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._base_field import TypedField
-from eon_django.forms._clean_stock_form import attach, current_cleaning
+from eon_django.forms._clean_stock_form import current_walk
+from eon_django.forms._form_state import form_state
 from eon_django.forms._widget_choice import control_for
 from eon_django.forms._widget_values import JSON, Control, spelled_number
 
@@ -44,23 +44,9 @@ class EonFormField(TypedField):
         return control_for(description)
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
-        rules = attach(form)
-        if not (rules.siblings or self._generated or self._isolated):
-            self._require_no_siblings(form, field_name)
+        form_state(form).require_no_siblings(field_name, self)
         self._form, self._name = form, field_name
         return super().get_bound_field(form, field_name)
-
-    def _require_no_siblings(self, form: forms.BaseForm | None, name: str) -> None:
-        others = [] if form is None else [each for each in attach(form).names() if each != name]
-        required = [need for need, firm in self._description.needs.items() if firm]
-        if wanted := self._description.takes_from(others) or required:
-            owner = "its form" if form is None else type(form).__name__
-            base = "EonModelForm" if isinstance(form, BaseModelForm) else "EonForm"
-            raise ImproperlyConfigured(
-                f"{'EonFormField' if form is None else f'{owner}.{name}'}: {self.type} takes a "
-                f"parameter from the sibling {wanted[0]!r}. Make {owner} inherit from {base} or "
-                f"EonFormMixin, or pass the parameter explicitly."
-            )
 
     # Showing
 
@@ -75,11 +61,11 @@ class EonFormField(TypedField):
             value = value.initial
         return self._control.show(self._dump(value), self.widget)
 
-    def _binding(self) -> Binding:
+    def _binding(self) -> Binding | Display:
         """Return the type among the form's initial values."""
-        if self._form is None or self._isolated:
-            return Binding(self.type)
-        return attach(self._form).initial_binding(self._name)
+        return (
+            Binding(self.type) if self._form is None else form_state(self._form).display(self._name)
+        )
 
     def _dump(self, value: Any) -> Any:
         if isinstance(value, Unchecked):
@@ -101,10 +87,10 @@ class EonFormField(TypedField):
         """Return whether an initial ``None`` means that there is no value yet, rather than null."""
         if self._form is None:
             return True
-        rules = attach(self._form)
-        if rules.instance is not None and self._name in rules.columns:
-            return rules.instance._state.adding
-        return not self._description.nullable or rules.path(self._name)[0] not in self._form.initial
+        state = form_state(self._form)
+        if state.instance is not None and self._name in state.columns:
+            return state.instance._state.adding
+        return not self._description.nullable or state.path(self._name)[0] not in self._form.initial
 
     def has_changed(self, initial: Any, data: Any) -> bool:
         if self.disabled:
@@ -119,16 +105,33 @@ class EonFormField(TypedField):
             term = self._empty_term() if term is ABSENT else term
             if term is ABSENT:
                 return shown is not None and (is_term or initial is not None)
-            binding = self._binding()
-            return binding.diff(binding.read(shown), binding.read(term)) is not None
+            if shown is None:
+                return term is not None
+            return not self._is_same_value(term, shown, None if is_term else initial)
         except (eon.CheckError, eon.DeclError):
             return True
+
+    def _is_same_value(self, term: Any, shown: Any, initial: Any) -> bool:
+        """Compare by value. What the cleaning has read, and what a row holds, is not read again."""
+        binding, known, is_value = self._binding(), None, False
+        if self._form is not None:
+            state = form_state(self._form)
+            if state.cleaning.terms.get(self._name, ABSENT) == term:
+                known = state.cleaning.checked.get(self._name)
+            is_value = initial is not None and self._name in state.columns
+        value = binding.read(term) if known is None else known[1]
+        if value is ABSENT or same_json(binding.dump(value), shown):
+            return value is not ABSENT
+        return self.type.equals(from_django(initial) if is_value else binding.read(shown), value)
 
     # Cleaning
 
     def clean(self, value: Any) -> Any:
-        if self._form is None:
-            self._require_no_siblings(None, "")
+        if self._form is None and (sibling := self._sibling_among(())):
+            raise ImproperlyConfigured(
+                f"EonFormField: {self.type} takes a parameter from the sibling {sibling!r}. Put it "
+                "in an EonForm or a form with EonFormMixin, or pass the parameter explicitly."
+            )
         try:
             checked = self._value(value)
         except eon.CheckError as error:
@@ -136,7 +139,8 @@ class EonFormField(TypedField):
         cleaned = self._cleaned(checked)
         self.run_validators(cleaned)
         if self._form is not None:
-            current_cleaning(self._form).checked[self._name] = cleaned, checked
+            checked = ABSENT if isinstance(checked, Unchecked) else from_django(checked)
+            form_state(self._form).cleaning.checked[self._name] = cleaned, checked
         return cleaned
 
     def _cleaned(self, value: Any) -> Any:
@@ -148,19 +152,18 @@ class EonFormField(TypedField):
         term = self._term(sent)
         if self.required and self._is_blank(term):
             raise self._required()
+        if self._form is not None:
+            form_state(self._form).cleaning.terms[self._name] = term
         try:
             return self._check(self._empty_term() if term is ABSENT else term)
         except eon.CheckError as error:
             return self._check_as_number(term, error)
 
     def _kept(self, value: Any) -> Any:
-        """Check a disabled field's value. As in an update, new parameters read its old dump."""
-        term = self._dump(value)
-        try:
-            follows_siblings = bool(self._description.needs) and self._binding().read(term) == value
-        except (eon.CheckError, eon.DeclError):
-            follows_siblings = False
-        return self._check(term) if follows_siblings else self._check(value, is_value=True)
+        """Check a disabled field's value, which follows its parameters as a stored one does."""
+        if self._form is not None:
+            value = current_walk(form_state(self._form)).refresh(self._name, value)
+        return self._check(value, is_value=True)
 
     def _term(self, sent: Any) -> Any:
         """Return the term for what the widget sent; if disabled, for the initial value."""
@@ -184,8 +187,8 @@ class EonFormField(TypedField):
 
     def _check(self, given: Any, *, is_value: bool = False) -> Any:
         if self._form is not None:
-            cleaning = current_cleaning(self._form)
-            return cleaning.check(self._name, given, is_value=is_value, may_lack=True)
+            walk = current_walk(form_state(self._form))
+            return (walk.adopt if is_value or given is ABSENT else walk.read)(self._name, given)
         if given is ABSENT and not self._description.optional:
             return ABSENT
         check = Binding({"": self.type}).fields()
@@ -214,7 +217,7 @@ class EonFormField(TypedField):
         return forms.ValidationError(self.error_messages["required"], "required")
 
 
-def _initial_value(binding: Binding, initial: Any) -> Any:
+def _initial_value(binding: Binding | Display, initial: Any) -> Any:
     """Read text as a term if values are not text: the admin takes initial text from its URL."""
     if isinstance(initial, str):
         with suppress(eon.CheckError, eon.DeclError):

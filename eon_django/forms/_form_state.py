@@ -1,34 +1,37 @@
-"""Which types hold on a form, and the context and initial values that they are given."""
+"""Which types hold on one form, and the context and initial values that they are given."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
-from functools import cached_property, lru_cache, reduce
-from itertools import accumulate, pairwise
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import Any, cast
 
 from django import forms
+from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 from django.forms.models import BaseModelForm, InlineForeignKeyField
 
 import eon
-from eon.adapters import ABSENT, Binding, Description
-from eon_django._columns import columns, is_empty, model_record, value_of
-from eon_django._decls import Record
+from eon.adapters import ABSENT, Decl, Display, Memo, Plan
+from eon_django._columns import columns, is_empty
+from eon_django._context import LazyContext, own_context, request_context
+from eon_django._decls import Record, model_decls, model_record
+from eon_django._stored import column_value
 from eon_django._timezones import from_django
 from eon_django.forms._base_field import TypedField
-from eon_django.forms._widget_choice import fixed_default
+from eon_django.forms._post_clean import post_clean
+
+#: A typed field's name, the identity of its type, the type, and whether it sees no siblings.
+#: Equal types may still give members of different enums.
+_Typed = tuple[str, int, eon.Type[Any], bool]
 
 
-def _record_of(fields: Mapping[str, eon.Type[Any]]) -> Record:
-    # The identity is part of the key, since equal types may give members of different enums.
-    return _kept_record(tuple((name, id(each), each) for name, each in fields.items()))
-
-
-@lru_cache(maxsize=512)
-def _kept_record(fields: tuple[tuple[str, int, eon.Type[Any]], ...]) -> Record:
-    return Record({name: each for name, _id, each in fields}, "A form's fields")
+def form_state(form: forms.BaseForm) -> FormState:
+    """Return a form's state. A stock form has no hook after its cleaning, so it is given one."""
+    if "_eon_state" not in vars(form):
+        state = vars(form)["_eon_state"] = FormState(form)
+        vars(form)["_post_clean"] = partial(post_clean, state, cast("Any", form)._post_clean)
+    return cast("FormState", vars(form)["_eon_state"])
 
 
 def class_fields(cls: type) -> list[str]:
@@ -37,13 +40,42 @@ def class_fields(cls: type) -> list[str]:
     return [*getattr(cls, "base_fields", ()), *declared]
 
 
-class Rules:
-    """``own`` is the form's decl. ``siblings`` says whether its typed fields see one another."""
+def member(record: Any, key: str) -> Any:
+    """Return a field of a record's value, which is a mapping or has it as an attribute."""
+    return record.get(key) if isinstance(record, Mapping) else getattr(record, key, None)
 
-    def __init__(self, form: forms.BaseForm, own: Record | None, *, siblings: bool) -> None:
-        self.form, self.own, self.siblings = form, own, siblings
+
+class Cleaning:
+    """What one cleaning of a form has found so far."""
+
+    def __init__(self, errors: Any, memo: Memo) -> None:
+        #: The errors that the form is gathering, which tell this cleaning from the next.
+        self.errors, self.memo = errors, memo
+        #: By name, what a field returned and the value that this stands for.
+        self.checked: dict[str, tuple[Any, Any]] = {}
+        #: By name, the term that a typed field read.
+        self.terms: dict[str, Any] = {}
+        #: In a stock form, what later fields gave when a dependant had them cleaned ahead.
+        self.ahead: dict[str, Any] = {}
+        #: The attributes and values of columns that changed although the form leaves them out.
+        self.changed: dict[str, tuple[Any, Any]] = {}
+        #: The columns that failed although the form leaves them out.
+        self.failed: set[str] = set()
+        #: The walk that is cleaning the fields of a form with `EonFormMixin`.
+        self.walk: Any = None
+
+
+class FormState:
+    """``own`` is the form's decl. ``sees_siblings`` is true for a form with `EonFormMixin`."""
+
+    def __init__(
+        self, form: forms.BaseForm, own: Record | None = None, *, sees_siblings: bool = False
+    ) -> None:
+        self.form, self.own, self.sees_siblings = form, own, sees_siblings
         #: The initial values of the stock fields whose ``initial`` has been replaced by the dump.
         self.dumped: dict[str, Any] = {}
+        self._planned: tuple[list[Any], Plan] | None = None
+        self._cleaning = Cleaning(None, Memo())
 
     @property
     def instance(self) -> models.Model | None:
@@ -60,70 +92,23 @@ class Rules:
     @property
     def parents(self) -> dict[str, models.Model]:
         """The row that this form is an inline of, by the name of the foreign key."""
-        return {
-            name: field.parent_instance
-            for name, field in self.form.fields.items()
-            if isinstance(field, InlineForeignKeyField)
-        }
+        fields = self.form.fields.items()
+        return {n: f.parent_instance for n, f in fields if isinstance(f, InlineForeignKeyField)}
 
-    def names(self, record: Record | None = None) -> list[str]:
+    @property
+    def cleaning(self) -> Cleaning:
+        """The cleaning under way, or the last one. The first knows what `has_changed` has read."""
+        errors, last = vars(self.form)["_errors"], self._cleaning
+        if last.errors is not errors:
+            self._cleaning = Cleaning(errors, last.memo if last.errors is None else Memo())
+        return self._cleaning
+
+    # The types
+
+    def names(self) -> list[str]:
         """Return the names that can supply parameters. A model's types see only its columns."""
-        if record is not None and record is self.model:
-            return list(self.columns)
         keys = self.own.fields if self.own else ()
         return [*self.form.fields, *class_fields(type(self.form)), *keys, *self.columns]
-
-    def records(self, name: str) -> list[Record]:
-        """Return the records with a type for a name. The first reads the term; others judge."""
-        field = self.form.fields.get(name)
-        found = [each for each in (self.own, self.model) if each and name in each.fields]
-        if isinstance(field, TypedField) and not (field._generated and found):
-            found.insert(0, self._declared(name, field))
-        # Of equal types the last is kept, which is the one that has the rest of its decl.
-        types = [record.fields[name].declared for record in found]
-        return [each for at, each in enumerate(found) if types[at] not in types[at + 1 :]]
-
-    def _declared(self, name: str, field: TypedField) -> Record:
-        if field._isolated or not self.siblings:
-            return _record_of({name: field.type})
-        typed = {
-            key: each.type
-            for key, each in self.form.fields.items()
-            if isinstance(each, TypedField) and not each._isolated
-            if key == name or not each._generated
-        }
-        return _record_of(typed)
-
-    def context(self, description: Description) -> dict[str, Any]:
-        """Return the instance's context under the form's, if a type reads any."""
-        if not description.context:
-            return {}
-        return {**getattr(self.instance, "get_eon_context", dict)(), **self.form_context()}
-
-    def form_context(self) -> dict[str, Any]:
-        context: dict[str, Any] = {}
-        # The admin builds each of its forms with a callback that holds the request.
-        callback = getattr(getattr(self.form, "_meta", None), "formfield_callback", None)
-        request = getattr(callback, "keywords", {}).get("request")
-        if request is not None:
-            context |= {"request": request, "user": getattr(request, "user", None)}
-        return context | dict(getattr(self.form, "get_eon_context", dict)())
-
-    def initial(self, name: str) -> Any:
-        """Return the value that a name has before the form is filled in, or ``None``."""
-        form, column, model = self.form, self.columns.get(name), self.model
-        if name in self.dumped:
-            return self.dumped[name]
-        given = form.initial.get(name)
-        if self.instance is not None and column is not None:
-            if column.is_relation or given is None or given is vars(self.instance).get(name):
-                value = value_of(self.instance, name, model.fields.get(name) if model else None)
-                # The row that an inline offers for adding is not tied to its parent yet.
-                return self.parents.get(name) if value is ABSENT else value
-        elif name in form.fields:
-            given = form.get_initial_for_field(form.fields[name], name)
-        given = given() if callable(given) else given
-        return None if is_empty(given) else from_django(given)
 
     def path(self, name: str) -> list[str]:
         """Return the keys that lead to a field: more than one for a part of a nested record."""
@@ -137,56 +122,100 @@ class Rules:
             description = description.fields[key]
         return keys
 
-    def initial_binding(self, name: str) -> Binding:
-        """Return the type that reads a field, among the initial values, for showing them.
+    @property
+    def plan(self) -> Plan:
+        """The plan for the fields as they are now. Forms that are alike share one."""
+        parts = [self.own, *self.form.fields, *self.form.fields.values()]
+        if self._planned is None or self._planned[0] != parts:
+            declared = {*(self.own.fields if self.own else ()), *(self.model or _NO_RECORD).fields}
+            typed = []
+            for name, field in self.form.fields.items():
+                if isinstance(field, TypedField):
+                    self.require_no_siblings(name, field)
+                    if not (field._generated and self.path(name)[0] in declared):
+                        typed.append((name, id(field.type), field.type, field._isolated))
+            model = None if self.instance is None else type(self.instance)
+            names = frozenset(self.names())
+            self._planned = parts, _plan(tuple(typed), self.own, model, self.model, names)
+        return self._planned[1]
+
+    def require_no_siblings(self, name: str, field: TypedField) -> None:
+        """Refuse a field that would take a parameter from a sibling, which a stock form hides."""
+        if self.sees_siblings or field._generated or field._isolated:
+            return
+        if sibling := field._sibling_among(each for each in self.names() if each != name):
+            owner = type(self.form).__name__
+            base = "EonForm" if self.instance is None else "EonModelForm"
+            raise ImproperlyConfigured(
+                f"{owner}.{name}: {field.type} takes a parameter from the sibling {sibling!r}. "
+                f"Make {owner} inherit from {base} or EonFormMixin, or pass the parameter "
+                "explicitly."
+            )
+
+    def context(self) -> Mapping[str, Any]:
+        return LazyContext(own_context(self.instance), self.form_context)
+
+    def form_context(self) -> dict[str, Any]:
+        # The admin builds each of its forms with a callback that holds the request.
+        callback = getattr(getattr(self.form, "_meta", None), "formfield_callback", None)
+        request = getattr(callback, "keywords", {}).get("request")
+        return {**request_context(request), **own_context(self.form)()}
+
+    # Initial values
+
+    def initial(self, name: str) -> Any:
+        """Return the value that a name has before the form is filled in, or `ABSENT`."""
+        form, column = self.form, self.columns.get(name)
+        if name in self.dumped:
+            return self.dumped[name]
+        given = form.initial.get(name)
+        if self.instance is not None and column is not None:
+            if column.is_relation or given is None or given is vars(self.instance).get(name):
+                description = (self.model or _NO_RECORD).fields.get(name)
+                value = column_value(self.instance, name, description)
+                # The row that an inline offers for adding is not tied to its parent yet.
+                return self.parents.get(name, ABSENT) if value is ABSENT else value
+        elif name in form.fields:
+            given = form.get_initial_for_field(form.fields[name], name)
+        given = given() if callable(given) else given
+        return ABSENT if is_empty(given) else from_django(given)
+
+    def display(self, name: str) -> Display:
+        """Return the type that reads a field, among the initial values.
 
         What is shown comes back as a term, so both must get their parameters in the same way.
         """
-        path = self.path(name)
-        record = self.records(path[0])[0]
-        way = list(accumulate(path, lambda d, key: d.fields[key], initial=record.description))
-        description = way[-1]
-        if not (description.needs or description.context):
-            return Binding(description.declared)
-        context = self.context(record.description)
-        outside = record.description.takes_from(self.names(record))
-        siblings = {each: self.initial(each) for each in outside}
-        for depth, (around, field) in enumerate(pairwise(way)):
-            if isinstance(around.target, eon.Rec):
-                siblings = _parameters(around, siblings, context)
-            for key in map(str, field.depends_on):
-                value = self._initial_at([*path[:depth], key])
-                siblings[key] = _default(around.fields[key]) if value is None else value
-        siblings = _unknown(description) | siblings
-        return Binding(description.declared, siblings=siblings, context=context)
+        return self.plan.display(
+            self.path(name), self._with_parts, self.context(), self._cleaning.memo
+        )
 
-    def _initial_at(self, path: list[str]) -> Any:
-        if (name := ".".join(path)) in self.form.fields:
-            return self.initial(name)
-        return reduce(member, path[1:], self.initial(path[0]))
+    def _with_parts(self, name: str) -> Any:
+        """Return an initial value; that of a nested record is put together from its fields'."""
+        value, start = self.initial(name), f"{name}."
+        inside = [each.removeprefix(start) for each in self.form.fields if each.startswith(start)]
+        if name in self.form.fields or not inside:
+            return value
+        keys = {each.partition(".")[0] for each in inside}
+        parts = {key: part for key in keys if (part := self._with_parts(start + key)) is not ABSENT}
+        return {**(value if isinstance(value, Mapping) else {}), **parts} or value
 
 
-def _unknown(description: Description) -> dict[str, Any]:
-    """Return the siblings that a type asks for, all absent."""
-    return dict.fromkeys(need.partition(".")[0] for need in description.needs)
+_NO_RECORD = Record({}, "")
 
 
-def _parameters(
-    rec: Description, siblings: Mapping[str, Any], context: Mapping[str, Any]
-) -> dict[str, Any]:
-    """Return a Rec's parameters, which are all that its fields see of what is around it."""
-    return dict(Binding(rec.target, siblings=siblings, context=context).params())
-
-
-def _default(description: Description) -> Any:
-    """Return the value that a sibling supplies when it is left empty, if that is always one."""
-    term = fixed_default(description)
-    if term is not ABSENT and description.empty_term is ABSENT:
-        with suppress(eon.CheckError, eon.DeclError):
-            return Binding(description.declared, siblings=_unknown(description)).read(term)
-    return None
-
-
-def member(record: Any, key: str) -> Any:
-    """Return a field of a record's value, which is a mapping or has it as an attribute."""
-    return record.get(key) if isinstance(record, Mapping) else getattr(record, key, None)
+@lru_cache(maxsize=512)
+def _plan(
+    typed: tuple[_Typed, ...],
+    own: Record | None,
+    model: type[models.Model] | None,
+    record: Record | None,
+    names: frozenset[str],
+) -> Plan:
+    """A field's own type reads the term. The form's decl and then the model's judge the value."""
+    seen = {name: name for name in sorted(names)}
+    decls = [Decl({name: type_}, {}) for name, _id, type_, is_isolated in typed if is_isolated]
+    decls.append(Decl({name: type_ for name, _id, type_, alone in typed if not alone}, seen))
+    if own is not None:
+        is_the_model_s = record is not None and own.type == record.type
+        decls.append(Decl(own.type, seen, deferred=is_the_model_s))
+    return Plan([*decls, *(model_decls(model, record, deferred=True) if model else ())])

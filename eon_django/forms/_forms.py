@@ -18,13 +18,13 @@ from eon_django._columns import columns
 from eon_django._decls import Record, combined, declared_record
 from eon_django._uses import Use, finder, subclasses
 from eon_django.forms._base_field import TypedField
-from eon_django.forms._clean_eon_form import OrderedCleaning
-from eon_django.forms._clean_stock_form import attach
+from eon_django.forms._clean_eon_form import EonFormWalk
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
-from eon_django.forms._form_state import Rules, class_fields, member
+from eon_django.forms._form_state import FormState, class_fields, form_state, member
 from eon_django.forms._model_fields import retype
 from eon_django.forms._nested import OptionalPartField, leaves
+from eon_django.forms._post_clean import post_clean
 
 if TYPE_CHECKING:
     _Base = forms.BaseForm
@@ -49,10 +49,11 @@ class EonFormMixin(_Base):
     eon_decl: Any
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        rules = attach(self, Rules(self, self._eon_record_of_class(), siblings=True))
+        state = FormState(self, self._eon_record_of_class(), sees_siblings=True)
+        vars(self)["_eon_state"] = state
         super().__init__(*args, **kwargs)
-        self._type_columns(rules.own.fields if rules.own else ())
-        for name in rules.model.fields if rules.model else ():
+        self._type_columns(state.own.fields if state.own else ())
+        for name in state.model.fields if state.model else ():
             if name in self.fields and name in self.declared_fields:  # type: ignore[attr-defined]
                 show_as_term(self, name)
 
@@ -71,21 +72,21 @@ class EonFormMixin(_Base):
             vars(self)["_eon_followed"] = decl
             inherited, owner = self._eon_record_of_class(), f"{type(self).__name__}.eon_decl"
             added = Record(combined([decl]), owner)
-            attach(self).own = (
+            form_state(self).own = (
                 added if inherited is None else Record(combined([decl, inherited.type]), owner)
             )
             self._type_columns(added.fields)
 
     def _type_columns(self, names: Iterable[str]) -> None:
         """Show the columns of the form's own decl as dumps, since they come back as terms."""
-        rules = attach(self)
+        state = form_state(self)
         for name in names:
-            if rules.own is None or name not in rules.columns or name not in self.fields:
+            if state.own is None or name not in state.columns or name not in self.fields:
                 continue
             if name in self.declared_fields:  # type: ignore[attr-defined]
                 show_as_term(self, name)
             else:
-                retype(self, name, rules.columns[name], rules.own.fields[name])
+                retype(self, name, state.columns[name], state.own.fields[name])
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return what `eon.Context` reads. It is laid over the instance's and the admin's."""
@@ -93,8 +94,10 @@ class EonFormMixin(_Base):
 
     def _clean_fields(self) -> None:
         self._follow_own_decl()
-        cleaning = vars(self)["_eon_cleaning"] = OrderedCleaning(attach(self))
-        cleaning.run()
+        EonFormWalk(form_state(self)).clean()
+
+    def _post_clean(self) -> None:
+        post_clean(form_state(self), super()._post_clean)  # type: ignore[misc]
 
 
 class _EonFormClass(DeclarativeFieldsMetaclass):
@@ -148,11 +151,11 @@ class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
         return super().__getitem__(name)
 
     def get_initial_for_field(self, field: forms.Field, field_name: str) -> Any:
-        rules = attach(self)
-        key, *inner = rules.path(field_name)
+        state = form_state(self)
+        key, *inner = state.path(field_name)
         if not inner or field_name in self.initial or self.initial.get(key) is None:
             return super().get_initial_for_field(field, field_name)
-        value = rules.initial(key)
+        value = state.initial(key)
         for step in inner:
             value = member(value, step)
         return value

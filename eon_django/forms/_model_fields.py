@@ -16,12 +16,12 @@ from django.utils.choices import flatten_choices, normalize_choices
 
 import eon
 from eon.adapters import ABSENT, Binding, Description
-from eon_django._columns import Column, DocumentColumn, is_empty, model_record, to_column
+from eon_django._columns import Column, DocumentColumn, is_empty, to_column
+from eon_django._decls import model_plan, model_record
 from eon_django._storable import require_storable
-from eon_django.forms._clean_stock_form import attach
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
-from eon_django.forms._form_state import Rules
+from eon_django.forms._form_state import FormState, form_state
 from eon_django.forms._widget_choice import control_for
 from eon_django.forms._widget_values import Choice, Control, Moment
 from eon_django.forms._widgets import TypedInput
@@ -79,21 +79,21 @@ class ColumnField(EonFormField):
         return control_for(description, otherwise=otherwise, may_be_unset=self._column.null)
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
-        rules = attach(form)
-        if (other := self._overridden(rules, field_name)) is not None:
+        state = form_state(form)
+        if (other := self._overridden(state, field_name)) is not None:
             form.fields[field_name] = other
             return other.get_bound_field(form, field_name)
-        if _shows_default_by_relation(rules, field_name):
+        if _shows_default_by_relation(state, field_name):
             # The related row may change before the page comes back, so the page keeps what it had.
             sent = form.add_initial_prefix(field_name) in form.data
             self.show_hidden_initial |= sent or not form.is_bound
         return super().get_bound_field(form, field_name)
 
-    def _overridden(self, rules: Rules, name: str) -> forms.Field | None:
+    def _overridden(self, state: FormState, name: str) -> forms.Field | None:
         """Return the field for a proxy or a child that gives the column another type, or none."""
-        if rules.columns.get(name) is not self._column or (rules.own and name in rules.own.fields):
+        if state.columns.get(name) is not self._column or (state.own and name in state.own.fields):
             return None
-        description = rules.model.fields.get(name) if rules.model else None
+        description = state.model.fields.get(name) if state.model else None
         if description is not None and description.declared == self.type:
             return None
         stock = self._as_stock()
@@ -144,12 +144,12 @@ class ChoiceColumnField(ColumnField):
         return attribute
 
 
-def _shows_default_by_relation(rules: Rules, name: str) -> bool:
+def _shows_default_by_relation(state: FormState, name: str) -> bool:
     """Return whether a field shows a new row's default with a parameter from a related row."""
-    instance, record, columns = rules.instance, rules.model, rules.columns
+    instance, record, columns = state.instance, state.model, state.columns
     if instance is None or record is None or name not in record.fields:
         return False
-    sources = record.sources(name, columns) if instance._state.adding else []
+    sources = model_plan(type(instance), record).sources(name) if instance._state.adding else []
     return columns[name].has_default() and any(columns[each].is_relation for each in sources)
 
 
@@ -213,7 +213,7 @@ def retype(form: forms.BaseForm, name: str, column: Column, description: Descrip
 
 
 def column_formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
-    """Take the place of ``formfield`` on each column of a model that has an ``eon_decl``."""
+    """Take the place of ``formfield`` on a column that a type reads."""
     stock = formfield(**kwargs)
     if stock is None:
         return None
@@ -239,9 +239,9 @@ def column_formfield(column: Column, formfield: Callable[..., Any], **kwargs: An
 def _bind_stock(
     column: Column, cls: Any, is_chosen: bool, form: Any, field: forms.Field, name: str
 ) -> Any:
-    """Tie a form to its model's decl, also when it has none of the typed columns."""
+    """Tie a form to its model's decl, through a column that keeps its stock field."""
     if isinstance(form, forms.BaseModelForm) and name == column.name:
-        record = attach(form).model
+        record = form_state(form).model
         is_declared = is_chosen or name in getattr(form, "declared_fields", ())
         if record and name in record.fields and is_declared:
             show_as_term(form, name)

@@ -10,11 +10,11 @@ from django import forms
 from django.core.exceptions import ValidationError
 
 import eon
-from eon.adapters import ABSENT, Description
+from eon.adapters import ABSENT, FAILED, Description
 from eon_django._columns import is_empty
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django, to_django
-from eon_django.forms._clean_stock_form import Cleaning, clean_field
+from eon_django.forms._clean_stock_form import FormWalk, clean_field
 from eon_django.forms._field import EonFormField
 from eon_django.forms._form_state import member
 from eon_django.forms._widget_choice import control_for
@@ -52,37 +52,34 @@ def leaves(
 class Group:
     """The cleaning of one key of the decl whose record is spread over several fields."""
 
-    def __init__(self, cleaning: Cleaning, key: str, description: Description) -> None:
-        self._cleaning, self._form = cleaning, cleaning.form
-        self._key, self._description = key, description
+    def __init__(self, walk: FormWalk, key: str) -> None:
+        self._walk, self._state, self._form, self._key = walk, walk.state, walk.form, key
         self._refused: dict[str, ValidationError] = {}
 
     def clean(self) -> Any:
-        """Return the value or `ABSENT`; or add errors to the form, and raise `CheckError`."""
-        term, _blank = self._term(
-            self._key, self._description, self._cleaning.rules.initial(self._key)
-        )
-        failure = None
+        """Return the value or `ABSENT`; or add errors to the form, and return `FAILED`."""
+        key, issues = self._key, None
+        term, _blank = self._term(key, self._walk.plan.describe(key)[0], self._state.initial(key))
         try:
-            value = self._cleaning.check(self._key, term, may_lack=False)
+            value = self._walk.read(key, term)
             self._run_validators(value)
         except eon.CheckError as error:
-            failure = error
+            issues = error.issues
         for name, refusal in self._refused.items():
             self._form.add_error(name, refusal)
-        for issue in failure.issues if failure else ():
-            report(self._form, issue, (self._key,), self._refused)
-        if failure or self._refused:
-            raise eon.CheckError([])
-        return value
+        for issue in issues or ():
+            add_issue(
+                self._form, dataclasses.replace(issue, path=(key, *issue.path)), self._refused
+            )
+        return FAILED if issues is not None or self._refused else value
 
     def _term(self, name: str, description: Description, initial: Any) -> tuple[Any, bool]:
         """Return the term of a field or of a group, and whether it was left empty."""
         if name in self._form.fields:
             return self._field_term(name)
         if not any(each.startswith(f"{name}.") for each in self._form.fields):
-            binding = self._cleaning.rules.initial_binding(name)
-            return (ABSENT if initial is None else binding.dump(initial)), True
+            is_absent = initial is None or initial is ABSENT
+            return (ABSENT if is_absent else self._state.display(name).dump(initial)), True
         parts = {
             key: self._term(f"{name}.{key}", field, member(initial, key))
             for key, field in description.fields.items()
@@ -120,11 +117,8 @@ class Group:
                     self._refused[name] = error
 
 
-def report(
-    form: forms.BaseForm, issue: eon.Issue, start: tuple[str, ...] = (), told: Container[str] = ()
-) -> None:
+def add_issue(form: forms.BaseForm, issue: eon.Issue, told: Container[str] = ()) -> None:
     """Put an issue on the field at its path, or else on the form, with its path in front."""
-    issue = dataclasses.replace(issue, path=(*start, *issue.path))
     for length in range(len(issue.path), 0, -1):
         name = ".".join(map(str, issue.path[:length]))
         field = form.fields.get(name)

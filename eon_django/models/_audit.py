@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
 from typing import Any
 
 from django.db import models
 
 import eon
-from eon.adapters import ABSENT, FAILED, Binding, FieldCheck
+from eon.adapters import FAILED, Binding, Checked
 from eon_django import _columns
-from eon_django._decls import Record
+from eon_django._context import LazyContext, own_context
+from eon_django._decls import Record, model_plan, password_columns
+from eon_django._row_walk import RowWalk
 from eon_django._timezones import from_django
 from eon_django.models._json.field import EonJSONField
 from eon_django.models._validator import EonValidator
+
+_WHOLE = "eon_decl"
 
 
 class Audit:
@@ -65,46 +68,45 @@ class Audit:
             told = {str(i) for each in self._inherited for i in self._record_issues(row, each)}
             yield from (issue for issue in found if str(issue) not in told)
 
-    def _record_issues(self, row: models.Model, record: Record) -> Iterator[eon.Issue]:
-        context: Any = getattr(row, "get_eon_context", dict)()
-        stored = _columns.stored_values(row, record)
-        try:
-            secret = partial(_columns.password_columns, type(row))
-            check = Binding(record.type, siblings=stored, context=context, secret=secret).fields()
-        except eon.CheckError as error:
-            yield from error.issues
-            return
-        lacking = []
-        for key in check.order:
-            wanted = record.fields[key].context
-            if missing := [
-                name for name, needed in wanted.items() if needed and name not in context
-            ]:
-                self.skipped[key] = missing[0]
-                check.put(key, stored.get(key, FAILED))
-                continue
-            try:
-                if _check_column(check, record, row, key, stored.get(key, ABSENT)) is ABSENT:
-                    lacking.append(key)
-            except eon.CheckError as error:
-                check.put(key, FAILED)
-                yield from _at(key, error)
-        yield from record.rule_issues(check, lacking)
+    def _record_issues(self, row: models.Model, record: Record) -> list[eon.Issue]:
+        walk = _RowAudit(row, record)
+        self.skipped |= walk.lacking
+        if _WHOLE not in walk.lacking:
+            walk.run()
+        return walk.issues
 
 
-def _check_column(
-    check: FieldCheck, record: Record, row: models.Model, key: str, value: Any
-) -> Any:
-    column, attribute = _columns.columns(type(row))[key], _columns.attribute_of(row, key)
-    if isinstance(attribute, _columns.Unchecked):
-        raise eon.CheckError([])  # Its column has reported it.
-    if _columns.is_empty(attribute) and not column.blank:
-        return check.check(key, attribute)
-    if value is ABSENT:
-        return check.check(key) if record.fields[key].optional else ABSENT
-    if column.is_relation or isinstance(column, models.FileField):
-        return check.adopt(key, value)
-    return check.check(key, check.dump(key, value))
+class _RowAudit(RowWalk):
+    """As ``full_clean()``, but nothing is stored, and the columns' own validation is left out."""
+
+    def __init__(self, row: models.Model, record: Record) -> None:
+        context = LazyContext(own_context(row))
+        super().__init__(model_plan(type(row), record), type(row), context)
+        self.row, self._typed = row, record.fields
+        self.issues: list[eon.Issue] = []
+        own = (each for each in record.description.sources if each.kind == "context")
+        wanted = {key: field.context for key, field in record.fields.items()}
+        wanted[_WHOLE] = {each.detail: each.param.required for each in own}
+        #: The keys that cannot be checked, and the context that they lack.
+        self.lacking = {
+            key: name
+            for key, names in wanted.items()
+            for name, is_required in names.items()
+            if is_required and name not in context
+        }
+
+    def sent(self, key: str) -> Any:
+        if key not in self._typed or key in self.lacking:
+            return Checked(self.old_value(key))
+        if isinstance(getattr(self.row, self.columns[key].attname), _columns.Unchecked):
+            return FAILED  # Its column has reported it.
+        return self.from_column(self.row, key)
+
+    def report(self, key: Any, issues: list[eon.Issue]) -> None:
+        self.issues += issues
+
+    def secrets(self) -> Iterable[str]:
+        return password_columns(type(self.row))
 
 
 def _at(key: str, error: eon.CheckError) -> list[eon.Issue]:

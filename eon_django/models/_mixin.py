@@ -12,11 +12,12 @@ from django.db import models
 from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 
-from eon_django._columns import DocumentColumn, columns, model_record
-from eon_django._decls import declared_record
+from eon_django._columns import DocumentColumn, columns
+from eon_django._decls import declared_record, model_record
+from eon_django._submit import end_submit
 from eon_django._uses import Use, finder
-from eon_django.forms._model_fields import column_formfield
 from eon_django.models._cleaning import RowCleaning
+from eon_django.models._form_hooks import connect_columns
 from eon_django.models._validator import EonValidator
 
 if TYPE_CHECKING:
@@ -66,6 +67,7 @@ class EonModelMixin(_Base):
             super().full_clean(*args, **kwargs)
         finally:
             vars(self).pop("_eon_skipped", None)
+            end_submit(self)
 
     def validate_unique(self, exclude: Collection[str] | None = None) -> None:
         super().validate_unique({*(exclude or ()), *vars(self).get("_eon_skipped", ())})
@@ -75,12 +77,9 @@ class EonModelMixin(_Base):
 
 
 @receiver(class_prepared)
-def _type_form_fields(sender: type[models.Model], **kwargs: Any) -> None:
-    """A stock model form asks only the columns for its fields, so it is they that must know."""
+def _connect_forms(sender: type[models.Model], **kwargs: Any) -> None:
     if issubclass(sender, EonModelMixin) and getattr(sender, "eon_decl", None) is not None:
-        for column in sender._meta.concrete_fields:
-            if "formfield" not in vars(column):
-                vars(column)["formfield"] = partial(column_formfield, column, column.formfield)
+        connect_columns(sender)
 
 
 def _model_spec(model: type[models.Model]) -> Any:

@@ -37,7 +37,7 @@ class EonValidator:
         try:
             Binding(self.type).adopt(from_django(value))
         except eon.CheckError as error:
-            errors = [_error(issue, value) for issue in error.issues]
+            errors = [validation_error(issue) for issue in error.issues]
             raise ValidationError(errors) from None
         except eon.DeclError as error:
             raise ImproperlyConfigured(
@@ -60,11 +60,3 @@ class EonValidator:
 
     def __repr__(self) -> str:
         return f"EonValidator({self.type if self._data is None else f'data={self._data!r}'})"
-
-
-def _error(issue: eon.Issue, value: Any) -> ValidationError:
-    error = validation_error(issue)
-    if issue.code != "invalid_choice":
-        return error
-    # A model form puts a choice field's own message in its place, which asks for the value.
-    return ValidationError(error.message.replace("%", "%%"), issue.code, {"value": value})

@@ -7,7 +7,7 @@ from typing import Any
 
 from rest_framework.serializers import Serializer
 
-from eon_django._columns import password_columns
+from eon_django._decls import password_columns
 from eon_django._secrets import password_names
 
 
@@ -21,20 +21,21 @@ def is_secret(field: Any) -> bool:
 
 
 def secret_names(serializer: Any) -> Iterator[str]:
-    """Yield the keys of a serializer's record that are write-only, passwords or left out."""
-    record = serializer._eon_record()
-    fields = {key: serializer.fields[name] for name, key in serializer._eon_keys().items()}
-    for key, entry in record.entries.items():
-        field = fields.get(entry.same_as or key)
-        if field is None or is_secret(field):
+    """Yield the keys of a serializer's plan that are write-only, passwords or left out."""
+    plan = serializer._eon_plan()
+    fields = {key: serializer.fields.get(name) for name, key in plan.keys.items()}
+    for name, column in plan.columns.items():  # A foreign key has two names.
+        fields[name] = fields.get(name) or fields.get(column.name) or fields.get(column.attname)
+    for key in {*plan.infos, *fields}:
+        if (field := fields.get(key)) is None or is_secret(field):
             yield key
         else:
-            yield from password_names(key, record.descriptions[key])
+            yield from (name for each in plan.describe(key) for name in password_names(key, each))
             yield from _nested_names(key, field)
-    if record.whole and is_secret(serializer):
+    if is_secret(serializer):
         yield ""
-    if model := getattr(getattr(serializer, "Meta", None), "model", None):
-        yield from password_columns(model)
+    if plan.options.model is not None:
+        yield from password_columns(plan.options.model)
 
 
 def _nested_names(name: str, field: Any) -> Iterator[str]:

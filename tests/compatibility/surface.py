@@ -21,7 +21,8 @@ MODULES = [
     "eon_django.models",
     "eon_django.rest",
 ]
-PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut"}
+WALK = {"Checked", "Converted", "Decl", "Display", "Memo", "Partial", "Plan", "Sent", "Walk"}
+PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK}
 NOT_MADE_BY_USERS = ("eon.adapters.Description.__init__", "eon.adapters.FieldCheck.__init__")
 
 

@@ -11,7 +11,8 @@ from eon._engine.modes import Mode, Op
 from eon._host import host
 
 if TYPE_CHECKING:
-    from eon._engine.nodes.record import Field, RecordNode
+    from eon._engine.nodes.record import RecordNode
+    from eon._engine.plan import Field
 
 
 def compile_record(record: RecordNode, mode: Mode) -> Function:
@@ -44,6 +45,9 @@ class _RecordWriter:
             for field in fields
             if field in sources
         }
+        reached = (way.key for field in fields for way in field.routes.values() if way.rest)
+        #: For a field that dotted names reach into, the variable for what remains if it fails.
+        self.remains = {record.fields[key]: out.name(key) for key in reached if mode.reading}
         self.certain = {field: None for field in fields if complete and not field.optional}
         self.may_lack = {f: None for f in fields if f not in self.certain and self._may_lack(f)}
 
@@ -65,7 +69,7 @@ class _RecordWriter:
         self.count_keys()
         self.out.line("depth_left -= 1")
         self.out.line("rejected = None")
-        for field in self.record.order:
+        for [field] in self.record.ordered.values():
             self.field(field)
         self.unknown_keys()
         self.close()
@@ -144,8 +148,10 @@ class _RecordWriter:
                     self.present(field, inputs)
         with out.block("except Rejected as child"):
             out.line(f"rejected = note(rejected, {self.keys[field]}, child)")
-            if field in self.values:
-                out.line(f"{self.values[field]} = FAILED")
+            if self.mode.reading or field in self.values:
+                out.line(f"{self.values.get(field, self.results[field])} = FAILED")
+            if field in self.remains:
+                out.line(f"{self.remains[field]} = child.remains")
 
     def present(self, field: Field, inputs: Expressions) -> None:
         field.node.emit(self.out, self.terms[field], self.results[field], inputs)
@@ -168,10 +174,16 @@ class _RecordWriter:
     def inputs(self, field: Field) -> Expressions:
         inputs = {need: self.out.inputs[need] for need in field.passed}
         for need, way in field.routes.items():
-            inputs[need] = self.values[self.record.fields[way.key]]
+            source = self.record.fields[way.key]
+            inputs[need] = value = self.values[source]
             if way.rest:
                 name = self.out.name(way.rest[-1])
-                self.out.line(f"{name} = {self.out.constant(way, 'route')}.follow({inputs[need]})")
+                if source in self.remains:
+                    value = f"{self.remains[source]} if {value} is FAILED else {value}"
+                lenient = ", False" if self.mode.op is Op.DUMP else ""
+                self.out.line(
+                    f"{name} = {self.out.constant(way, 'route')}.follow({value}{lenient})"
+                )
                 inputs[need] = name
         return inputs
 
@@ -187,16 +199,17 @@ class _RecordWriter:
     def unknown_keys(self) -> None:
         out = self.out
         if self.record.unknown == "keep":
-            out.line(f"kept, rejected = {self.this}.keep_unknown(term, depth_left, rejected)")
+            out.line(f"kept, rejected = {self.this}.unknown_keys.keep(term, depth_left, rejected)")
         elif self.refuses_unknown():
             with out.block(f"if len(term) != {self.found}"):
-                out.line(f"rejected = {self.this}.refuse_unknown(term, rejected)")
+                out.line(f"rejected = {self.this}.unknown_keys.refuse(term, rejected)")
 
     def close(self) -> None:
         out = self.out
-        with out.block("if rejected is not None"):
-            out.line(f"raise {self.this}.in_order(rejected)")
         items = [f"{key}: {self.results[field]}" for field, key in self.keys.items()]
+        with out.block("if rejected is not None"):
+            values = f", {{{', '.join(items)}}}" if self.mode.reading else ""
+            out.line(f"raise {self.this}.refusal(rejected{values})")
         items += ["**kept"] if self.record.unknown == "keep" else []
         value = f"{{{', '.join(items)}}}"
         drops_keys = self.mode.op is Op.DUMP and self.record.unknown == "reject"
@@ -209,5 +222,5 @@ class _RecordWriter:
                 out.line(f"del value[{self.keys[field]}]")
         if drops_keys:
             with out.block("if run.rereading and type(term) is dict"):
-                out.line(f"value.update({self.this}.keep_unknown(term, depth_left, None)[0])")
+                out.line(f"value.update({self.this}.unknown_keys.keep(term, depth_left, None)[0])")
         out.line("return value")

@@ -17,7 +17,7 @@ from eon._messages import _
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
-    from eon._kinds import List, Rec
+    from eon._engine.kinds import CompositeType
     from eon._parameters import Params
 
 _CHOSE_OTHERWISE = _(
@@ -29,7 +29,7 @@ Body = tuple[Node, Inputs]
 
 
 class CompositeNode(Node):
-    type: Rec | List[Any]
+    type: CompositeType
     #: Whether the body may take parameters from around this node.
     transparent = False
     #: The callback that chooses a dynamic body.
@@ -39,7 +39,7 @@ class CompositeNode(Node):
         super().__init__(type)
         self._body_type = body
         self.body: Node | None = None
-        self.dynamic = body is None
+        self.dynamic = self.varies = body is None
         self.has_rule = has_rule
         # A list's constraints, such as max_length, must not hide siblings from its items.
         params = type._params.values()

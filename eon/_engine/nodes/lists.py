@@ -17,9 +17,9 @@ from eon._messages import _
 from eon._parameters import Context
 
 if TYPE_CHECKING:
+    from eon._engine.kinds import ListType
     from eon._engine.needs import Inputs
     from eon._engine.schema import Schemas
-    from eon._kinds import List
     from eon._parameters import Params
 
 NOT_A_LIST = _("Must be a list.")
@@ -28,7 +28,7 @@ NOT_A_LIST = _("Must be a list.")
 class ListNode(CompositeNode):
     shape = "list"
     transparent = True
-    type: List[Any]
+    type: ListType
 
     def chooser(self, term: Any, params: Params) -> Any:
         return self.type.element_type(term, params)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.arguments import Arguments
-from eon._engine.modes import DUMP, READ, Mode, Op, Run
+from eon._engine.modes import ADOPT, DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, Origin
 from eon._engine.rejection import Rejected, note
 from eon._equality import same
@@ -33,6 +33,8 @@ class Node:
     dynamic = False
     #: Whether this is the ``None`` of a sum.
     is_null = False
+    #: Whether the term decides what kind of value there is.
+    varies = False
 
     def __init__(self, type: Declaration) -> None:
         self.type = type
@@ -97,6 +99,14 @@ class Node:
         return ", ".join(
             [term, "run", "depth_left", *(inputs.get(need, "None") for need in self.needs)]
         )
+
+    def read(self, term: Any, inputs: Inputs, run: Run, depth_left: int) -> Any:
+        return self.apply(READ, term, run, depth_left, inputs)
+
+    def adopt(self, attribute: Any, inputs: Inputs, run: Run, depth_left: int) -> Any:
+        """Return a valid value as it is. Of anything else, read the parts that are not values."""
+        value = self.apply(ADOPT, attribute, run, depth_left, inputs)
+        return attribute if same(value, attribute) else value
 
     # Partial updates
 

@@ -11,6 +11,7 @@ from eon._engine.codegen.shortcut import inline
 from eon._engine.codegen.source import Expressions, Function, Source
 from eon._engine.documents import copy_json, json_kind
 from eon._engine.modes import Mode, Op, Run
+from eon._engine.needs import Need
 from eon._engine.nodes.node import Node
 from eon._engine.overrides import override
 from eon._engine.rejection import CRASHES, Problem, Rejected, from_callback, reject
@@ -20,9 +21,10 @@ from eon._markers import FAILED
 from eon._messages import _
 
 if TYPE_CHECKING:
+    from eon._declaration import Declaration
+    from eon._engine.kinds import PrimType
     from eon._engine.needs import Inputs
     from eon._parameters import Params
-    from eon._prim import Prim
 
 _CHANGED = _("Is not a value of this type: checking its dump gives something else.")
 _NOT_JSON_READY = _("Cannot be written: {name}.dump() must return JSON data.")
@@ -32,9 +34,9 @@ _Step = Callable[[Any, "Params", Run, int], Any]
 
 
 class PrimNode(Node):
-    type: Prim[Any]
+    type: PrimType
 
-    def __init__(self, type: Prim[Any], *, is_null: bool = False) -> None:
+    def __init__(self, type: Declaration, *, is_null: bool = False) -> None:
         super().__init__(type)
         self.is_null = is_null
         self._normalizes = override(type, "normalize") is not None
@@ -53,14 +55,14 @@ class PrimNode(Node):
             self._callbacks[out.mode] = self._by_callbacks(out.mode)
         slow = out.constant(self._callbacks[out.mode], self.type._known_as.name)
         call = f"{slow}({self.call_arguments(term, inputs)})"
-        hook = "shortcut" if out.mode.reading else "dump_shortcut"
+        hook = "shortcut" if out.mode.has_terms else "dump_shortcut"
         short = inline(hook, out, self.arguments, term, inputs)
         if short is None:
             out.line(f"{result} = {call}")
             return
         with out.block("try") if short.may_raise else nullcontext():
             with out.block(f"if {short.condition}"):
-                out.line(f"{result} = {short.result}")
+                out.line(f"{result} = {term if out.mode.op is Op.ADOPT else short.result}")
             with out.block("else"):
                 out.line(f"{result} = {call}")
         if short.may_raise:
@@ -113,24 +115,31 @@ class PrimNode(Node):
 
     def _adopt(self, attribute: Any, params: Params, run: Run, depth_left: int) -> Any:
         try:
+            term = self._call(self.type.dump, attribute, params)
+        except Rejected:
+            return self._read(attribute, params, run, depth_left)
+        if same(term, attribute):  # As a value and as a term, it is read alike.
+            value = self._read(attribute, params, run, depth_left)
+            return attribute if self._equal(value, attribute) else value
+        try:
             self._write(attribute, params, run, depth_left)
         except Rejected:
-            if self._is_converted(attribute, params, run, depth_left):
+            if self._is_converted(term, attribute, params, run, depth_left):
                 raise
             return self._read(attribute, params, run, depth_left)
         return attribute
 
-    def _is_converted(self, attribute: Any, params: Params, run: Run, depth_left: int) -> bool:
+    def _is_converted(
+        self, term: Any, attribute: Any, params: Params, run: Run, depth_left: int
+    ) -> bool:
         """Return whether something has a value's form, and only breaks a rule.
 
         Read as a term, 50 cents that are too few would become 50 euros.
         """
         try:
-            term = self._call(self.type.dump, attribute, params)
-            back = self._trust(term, params, run, depth_left)
+            return self._equal(self._trust(term, params, run, depth_left), attribute)
         except Rejected:
             return False
-        return not same(term, attribute) and self._equal(back, attribute)
 
     def _from_bson(self, term: Any, params: Params) -> Any:
         if isinstance(term, int) and not isinstance(term, bool):
@@ -213,6 +222,14 @@ class PrimNode(Node):
             return False
 
     # Structure
+
+    def refresh(self, stored: Any, old: Inputs, new: Inputs, run: Run, depth_left: int) -> Any:
+        params = self.type._params
+        for name, need in self.arguments.sources.items():
+            is_lacking = isinstance(need, Need) and params[name].required and old.get(need) is None
+            if is_lacking and self.affected(old, new, run):  # Then there is no old dump to read.
+                return self.adopt(stored, new, run, depth_left)
+        return super().refresh(stored, old, new, run, depth_left)
 
     def affected(self, old: Inputs, new: Inputs, run: Run) -> bool:
         if any(new.get(need) is FAILED for need in self.needs):

@@ -16,16 +16,17 @@ from eon._engine.rejection import Rejected, note
 from eon._engine.shapes import restored
 from eon._equality import same
 from eon._host import host
+from eon._markers import FAILED, Partial
 
 if TYPE_CHECKING:
     from eon._engine.codegen.source import Expressions, Function, Source
+    from eon._engine.kinds import RecType
     from eon._engine.schema import Schemas
-    from eon._kinds import Rec
     from eon._parameters import Params
 
 
 class RecNode(CompositeNode, MergingNode):
-    type: Rec
+    type: RecType
 
     def chooser(self, term: Any, params: Params) -> Any:
         return self.type.decl(term, params)
@@ -103,6 +104,14 @@ class RecNode(CompositeNode, MergingNode):
             values[name] = inputs[source]
         return values
 
+    def run_rule(self, value: Any, params: Params, term: Any) -> None:
+        try:
+            super().run_rule(value, params, term)
+        except Rejected as rejected:
+            blamed = {problem.path[0]: FAILED for problem in rejected.problems if problem.path}
+            rejected.remains = Partial({**value, **blamed}.get)
+            raise
+
     # Partial updates
 
     def update(
@@ -178,7 +187,7 @@ class RecNode(CompositeNode, MergingNode):
             field = old_fields[key]
             try:
                 dumped[key] = field.node.redump(
-                    values[key], field.inputs(values, before), run, depth_left - 1
+                    values[key], field.inputs(values.get, before), run, depth_left - 1
                 )
             except Rejected as child:
                 raise note(None, key, child) from None

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from eon._engine import order
 from eon._engine.codegen.records import compile_record
-from eon._engine.documents import TEXT_KEYS, copy_json, json_kind
-from eon._engine.merging import Steps
+from eon._engine.documents import TEXT_KEYS, json_kind
 from eon._engine.modes import READ, Mode, Op, Run
-from eon._engine.needs import Inputs, Need, Origin, Route, place, route
+from eon._engine.needs import Inputs, Need, Origin, place, route
 from eon._engine.nodes.node import Link, Node, Parts
-from eon._engine.nodes.optional import OptionalNode
-from eon._engine.rejection import Problem, Rejected, note, reject, too_deep
+from eon._engine.nodes.unknown_keys import UnknownKeys
+from eon._engine.plan import Field, sources_first
+from eon._engine.rejection import Rejected, note, reject, too_deep
+from eon._engine.walk import Update
 from eon._errors import DeclError, show_key
 from eon._host import host
-from eon._markers import ABSENT, FAILED
+from eon._markers import ABSENT, FAILED, Partial
 from eon._messages import _
 from eon._objects import new as as_dict
 
@@ -28,31 +27,6 @@ if TYPE_CHECKING:
 
 _MOST_CLASSES = 32
 NOT_AN_OBJECT = _("Must be an object.")
-
-
-@dataclass(eq=False)
-class Field:
-    key: Hashable
-    position: int
-    node: Node
-    #: The needs that a sibling supplies.
-    routes: dict[Need, Route] = field(default_factory=dict)
-    #: The needs that the record passes on outwards. Those in neither gave way in a cycle.
-    passed: list[Need] = field(default_factory=list)
-
-    @property
-    def optional(self) -> OptionalNode | None:
-        return self.node if isinstance(self.node, OptionalNode) else None
-
-    def inputs(self, siblings: Mapping[Any, Any], outer: Inputs) -> dict[Need, Any]:
-        """Return the field's inputs, from its siblings' values and the record's own inputs."""
-        inputs = {need: outer.get(need) for need in self.passed}
-        for need, way in self.routes.items():
-            inputs[need] = way.follow(siblings.get(way.key))
-        return inputs
-
-    def missing(self) -> Rejected:
-        return reject(self.node.type, "required", None)
 
 
 class MergingNode(Node):
@@ -75,16 +49,18 @@ class RecordNode(MergingNode):
         self._decl = decl
         self.unknown = unknown
         self.fields: dict[Any, Field] = {}
-        self.order: list[Field] = []
+        #: The fields as a walk takes them, each after those that it takes parameters from.
+        self.ordered: dict[Any, list[Field]] = {}
+        self.unknown_keys = UnknownKeys(type, unknown, self.fields)
         #: Classes whose instances have been dumped by their attributes.
         self.object_classes: set[Any] = set()
 
     # Linking
 
     def attach(self, link: Link) -> None:
-        for position, (key, spec) in enumerate(self._decl.items()):
+        for key, spec in self._decl.items():
             try:
-                self.fields[key] = Field(key, position, link(spec))
+                self.fields[key] = Field(key, link(spec))
             except DeclError as error:
                 raise type(error)(f"{place(self.type, (key,))}: {error}") from error.__cause__
         self.children = [each.node for each in self.fields.values()]
@@ -96,50 +72,15 @@ class RecordNode(MergingNode):
                     yield need, origin._replace(path=(each.key, *origin.path))
 
     def settle(self) -> None:
-        fields = list(self.fields.values())
-        for each in fields:
+        for key, each in self.fields.items():
             for need in each.node.needs:
                 if way := route(need, self.fields):
-                    self._require_members(each, need, way)
-                    each.routes[need] = way
+                    each.connect(need, way, self.fields[way.key].node, place(self.type, (key,)))
                 else:
                     each.passed.append(need)
-        self._break_cycles()
-        try:
-            self.order = [fields[position] for position in order.sources_first(self._graph())]
-        except order.CycleError as error:
-            cycle = " needs ".join(repr(fields[position].key) for position in error.cycle)
-            raise DeclError(
-                f"{place(self.type, (fields[error.cycle[0]].key,))}: {cycle}, and no default "
-                "breaks the cycle. Give one of these parameters an explicit value or a default."
-            ) from None
-
-    def _graph(self) -> order.Graph:
-        return {
-            each.position: {self.fields[way.key].position for way in each.routes.values()}
-            for each in self.fields.values()
-        }
-
-    def _break_cycles(self) -> None:
-        """Let every defaulted parameter whose source is in its own cycle take the default."""
-        component = order.components(self._graph())
-        for each in self.fields.values():
-            each.routes = {
-                need: way
-                for need, way in each.routes.items()
-                if need.firm or component[each.position] != component[self.fields[way.key].position]
-            }
-
-    def _require_members(self, asking: Field, need: Need, way: Route) -> None:
-        found: Node | bool = self.fields[way.key].node
-        for step in way.rest:
-            if isinstance(found, Node):
-                found = found.member(step)
-                if found is False:
-                    raise DeclError(
-                        f"{place(self.type, (asking.key,))}: Ref({need.name!r}) names nothing: "
-                        f"there is no field {step!r} there. Correct the Ref, or declare the field."
-                    )
+        order = sources_first(self.fields.values(), lambda key: place(self.type, (key,)))
+        self.ordered = {key: [self.fields[key]] for key in order}
+        self._positions = {key: position for position, key in enumerate(self.fields)}
 
     # What the generated function calls
 
@@ -173,42 +114,24 @@ class RecordNode(MergingNode):
                 found[key] = host.unwrap(attribute) if callable(attribute) else attribute
         return found
 
-    def refuse_unknown(self, term: Mapping[Any, Any], rejected: Rejected | None) -> Rejected | None:
-        absent = [key for key in self.fields if key not in term]
-        for key, item in term.items():
-            if key not in self.fields:
-                problem = Problem(self.type, "unknown_key", item, candidates=absent)
-                rejected = note(rejected, key, Rejected(problem))
-        return rejected
-
-    def keep_unknown(
-        self, term: Mapping[Any, Any], depth_left: int, rejected: Rejected | None
-    ) -> tuple[dict[Any, Any], Rejected | None]:
-        kept = {}
-        for key, item in term.items():
-            if key not in self.fields:
-                try:
-                    if not isinstance(key, str):
-                        raise reject(self.type, "invalid", term, TEXT_KEYS)
-                    kept[copy_json(self.type, key, depth_left)] = copy_json(
-                        self.type, item, depth_left
-                    )
-                except Rejected as child:
-                    rejected = note(rejected, key, child)
-        return kept, rejected
-
     def refuse_keys(self, term: Any) -> Rejected:
         return reject(self.type, "invalid", term, TEXT_KEYS)
 
-    def in_order(self, rejected: Rejected) -> Rejected:
-        """Put issues in the decl's order, and unknown keys last, however they were met."""
+    def refusal(self, rejected: Rejected, values: Mapping[Any, Any] | None = None) -> Rejected:
+        """Put issues in the decl's order, and unknown keys last, however they were met.
+
+        ``values`` has what each field gave, for the dotted names that reach into this record.
+        """
 
         def rank(child: tuple[Hashable, Rejected]) -> tuple[int, str]:
-            each = self.fields.get(child[0])
-            return (each.position, "") if each else (len(self.fields), show_key(child[0]))
+            position = self._positions.get(child[0])
+            return (len(self.fields), show_key(child[0])) if position is None else (position, "")
 
         if len(rejected.children) > 1:
             rejected.children.sort(key=rank)
+        if values is not None:
+            failed = {key: child.remains for key, child in rejected.children}
+            rejected.remains = Partial({**values, **failed}.get)
         return rejected
 
     # Partial updates
@@ -219,7 +142,14 @@ class RecordNode(MergingNode):
         if not is_record(stored):
             return self.apply(READ, changes, run, depth_left, new)
         changes = open_record(self.type, READ, changes, run, depth_left)
-        return Steps(self, new, run, depth_left - 1, self.stored(stored), old).merge(changes)
+        stored = self.stored(stored)
+        walk = Update(self.ordered, run, depth_left - 1, new, old)
+        values = walk.run(stored, changes)
+        kept, rejected = self.unknown_keys.apply(changes, depth_left - 1, walk.rejected)
+        if rejected is not None:
+            raise self.refusal(rejected, values)
+        declared = {key: values[key] for key in self.fields if values[key] is not ABSENT}
+        return declared | {key: item for key, item in stored.items() if key not in values} | kept
 
     # Structure
 
@@ -230,13 +160,14 @@ class RecordNode(MergingNode):
         if not isinstance(value, dict):
             return None
         present = (each for key, each in self.fields.items() if key in value)
-        return {each.key: (each.node, each.inputs(value, inputs)) for each in present}
+        return {
+            each.key: (each.node, each.inputs(value.get, inputs, strict=False)) for each in present
+        }
 
     def schema(self, schemas: Schemas, inputs: Inputs) -> dict[str, Any]:
-        siblings = dict.fromkeys(self.fields, FAILED)
         properties = {}
         for key, each in self.fields.items():
-            schema = schemas.of(each.node, each.inputs(siblings, inputs))
+            schema = schemas.of(each.node, each.inputs(lambda key: FAILED, inputs))
             properties[str(key)] = schemas.noting(schema, each.node, each.routes)
         return {
             "type": "object",

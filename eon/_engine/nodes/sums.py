@@ -44,6 +44,7 @@ class SumNode(Node):
         others = [child for child in self.children if not child.is_null]
         #: The ``T`` of ``T | None``.
         self.nullable = others[0] if len(others) == 1 and len(self.children) > 1 else None
+        self.varies = self.nullable is None
 
     def emit(self, out: Source, term: str, result: str, inputs: Expressions) -> None:
         """Write ``T | None`` inline, where ``T`` is known to have no use for null."""

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 class TaggedNode(Node):
     shape = "tagged"
+    varies = True
 
     def __init__(
         self, type: Declaration, tag: Hashable, tags: Declaration, variants: Mapping[Any, Any]

@@ -11,7 +11,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import connections, models, router
 
 import eon
-from eon_django._columns import columns, model_record
+from eon_django._columns import columns
+from eon_django._decls import model_record
 from eon_django.models._audit import Audit
 
 _BATCH = 500

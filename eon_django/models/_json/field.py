@@ -16,8 +16,9 @@ from django.utils.translation import gettext as _
 
 import eon
 from eon.adapters import ABSENT, Binding, describe, describe_crash
-from eon_django._columns import DocumentColumn, Unchecked, handover, same_json
+from eon_django._columns import DocumentColumn, Unchecked, same_json
 from eon_django._errors import validation_error
+from eon_django._submit import current_submit
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._document_field import DocumentField
 from eon_django.models import _loaded
@@ -240,7 +241,7 @@ class EonJSONField(DocumentColumn, TypedJSONField):
     # Cleaning
 
     def clean(self, value: Any, model_instance: models.Model | None) -> Any:
-        form = handover(model_instance)
+        form = current_submit(model_instance)
         is_from_form = form is not None and form.checked.get(self.name, (ABSENT,))[0] is value
         if not is_from_form or self._as_stored(value) is ABSENT:
             value = self._cleaned(value)

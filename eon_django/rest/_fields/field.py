@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Mapping
+from functools import cached_property, lru_cache, partial
 from typing import Any, NamedTuple
 
 from django.conf import settings
@@ -16,17 +16,18 @@ from rest_framework.serializers import Serializer
 from rest_framework.utils import html
 
 import eon
-from eon.adapters import ABSENT, Binding, Description, FieldCheck, describe, repair
+from eon.adapters import ABSENT, Binding, Description, describe, repair
 from eon.types import Optional
 from eon_django._columns import Unchecked
+from eon_django._context import LazyContext
 from eon_django._formdata import nest_field
+from eon_django._stored import as_value, get_attribute, stored_value
 from eon_django._timezones import to_django
-from eon_django.rest._context import LazyContext
-from eon_django.rest._documents import document_column, require_whole
+from eon_django.rest._context import inherited_context
 from eon_django.rest._errors import error_detail
 from eon_django.rest._fields.browsable import Unreadable, form_style, with_json_parsed
 from eon_django.rest._fields.metadata import StandsIn, outline
-from eon_django.rest._instance import attribute, held, stored_behind, stored_value
+from eon_django.rest._instance import document_columns, require_whole, stored_behind
 from eon_django.rest._secrets import is_secret
 
 # What DRF's messages call a limit, and what the built-in types call it.
@@ -42,8 +43,6 @@ class _Variant(NamedTuple):
 
     spec: eon.Type[Any]
     description: Description
-    #: A record that holds nothing else, under the key ``""``.
-    alone: eon.Type[Any]
     #: Tells equal types apart if they hold objects, such as two requests' copies of one user.
     identity: int | None
 
@@ -63,8 +62,13 @@ def _variant(
         spec = Optional(spec)
     if messages:
         spec = spec.using(messages={code: lazy(_respelled, str)(text) for code, text in messages})
-    alone = eon.as_type({"": spec})
-    return _Variant(spec, describe(spec), alone, None if _is_data(given.declared) else id(spec))
+    return _Variant(spec, describe(spec), None if _is_data(given.declared) else id(spec))
+
+
+@lru_cache(maxsize=2048)
+def _alone(identity: int, spec: eon.Type[Any]) -> eon.Type[Any]:
+    """Return a record that holds nothing but a type, under the key ``""``."""
+    return eon.as_type({"": spec})
 
 
 def _is_data(spec: eon.Type[Any]) -> bool:
@@ -142,15 +146,14 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         """The type where it stands."""
         if self._among_siblings:
             parent: Any = self.parent
-            described: Description = parent._eon_record().descriptions[
-                parent._eon_keys()[self.field_name]
-            ]
+            plan = parent._eon_plan()
+            described: Description = plan.describe(plan.keys[self.field_name])[0]
             return described
         return self._variant.description
 
     @property
     def _among_siblings(self) -> bool:
-        return hasattr(self.parent, "_eon_record")
+        return hasattr(self.parent, "_eon_plan")
 
     @property
     def _place(self) -> str:
@@ -189,8 +192,8 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
             return dictionary.get(name, empty)
         typed = None
         try:
-            partial = getattr(self.root, "partial", False)
-            typed = nest_field(dictionary, name, self._variant.description, partial=partial)
+            merges = getattr(self.root, "partial", False)
+            typed = nest_field(dictionary, name, self._variant.description, partial=merges)
             term = with_json_parsed(typed)
         except eon.CheckError as error:
             term = Unreadable(dictionary.get(name, ""))
@@ -221,42 +224,46 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         return self._read(data)
 
     def _read(self, term: Any) -> Any:
-        validation = getattr(self.parent, "_eon_validation", None)
+        walk, key = getattr(self.parent, "_eon_walk", None), self.field_name
         try:
-            return to_django(validation.read(self, term) if validation else self._read_alone(term))
+            read = partial(walk.read, walk.plan.keys[key]) if walk else self._reader_alone()
+            is_update = term is not ABSENT and getattr(self.root, "partial", False)
+            return to_django(self._merge(read, term) if is_update else read(term))
         except eon.CheckError as error:
             if not error.issues:
                 raise Skipped from None
             raise ValidationError(error_detail(error.issues)) from None
 
-    def _read_alone(self, term: Any) -> Any:
+    def _reader_alone(self) -> Callable[[Any], Any]:
         self._refuse_siblings()
         if wanted := [need for need, required in self._given.needs.items() if required]:
             raise ImproperlyConfigured(
                 f"{self._place}: {self.type} takes a parameter from the sibling {wanted[0]!r}, so "
                 "it cannot be checked on its own. Call the serializer's to_internal_value()."
             )
-        variant = self._variant
-        binding = Binding(variant.alone, context=LazyContext(self), secret=self._secret)
-        if term is ABSENT or not getattr(self.root, "partial", False):
-            return binding.fields().check("", term)
-        instance = stored_behind(self.parent) if isinstance(self.parent, Serializer) else None
-        stored = stored_value(held(instance, self.source_attrs), variant.description, held)
-        return self._merge(binding.fields(stored={"": stored}), "", instance, term)
+        spec, description, _identity = self._variant
+        secret = [""] if is_secret(self) else []
+        binding = Binding(_alone(id(spec), spec), context=self._eon_context(), secret=secret)
+        if not getattr(self.root, "partial", False):
+            return partial(binding.fields().check, "")
+        stored = stored_value(self._instance(), self.source_attrs, description)
+        return partial(binding.fields(stored={"": stored}).check, "")
 
-    def _secret(self) -> list[str]:
-        return [""] if is_secret(self) else []
+    def _eon_context(self) -> Mapping[str, Any]:
+        return LazyContext(partial(inherited_context, self))
 
-    def _merge(self, update: FieldCheck, key: str, instance: Any, term: Any) -> Any:
+    def _instance(self) -> Any:
+        return stored_behind(self.parent) if isinstance(self.parent, Serializer) else None
+
+    def _merge(self, read: Callable[[Any], Any], term: Any) -> Any:
         """Return the value after a partial update. A document must then be valid as a whole."""
-        column = document_column(instance, self.source_attrs)
-        if column is None:
-            return update.check(key, term)
-        stored = attribute(instance, self.source_attrs)
-        if isinstance(stored, Unchecked):
-            value = repair(self._given, stored.raw, term, lambda whole: update.check(key, whole))
-        else:
-            value = update.check(key, term)
+        *way, name = self.source_attrs or [""]
+        owner = get_attribute(self._instance(), way, call=True)
+        if (column := document_columns(type(owner)).get(name)) is None:
+            return read(term)
+        stored = getattr(owner, name)
+        is_raw = isinstance(stored, Unchecked)
+        value = repair(self._given, stored.raw, term, read) if is_raw else read(term)
         require_whole(column, value)
         return value
 
@@ -272,7 +279,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         if (
             value is None
             and self._may_be_left_out
-            and attribute(instance, self.source_attrs) is ABSENT
+            and get_attribute(instance, self.source_attrs, call=True) is ABSENT
         ):
             raise SkipField
         return value
@@ -285,7 +292,7 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     def to_representation(self, value: Any) -> Any:
         if isinstance(value, Unchecked):
             return value.raw
-        if self._is_naive and (aware := stored_value(value, self._given, attribute)) is not ABSENT:
+        if self._is_naive and (aware := as_value(value, self._given, call=True)) is not ABSENT:
             value = aware
         if isinstance(value, BaseManager):
             value = value.all()
@@ -304,4 +311,4 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         if self._among_siblings and self._given.needs:
             parent: Any = self.parent
             return parent._eon_dumper(self)
-        return Binding(self.type, context=LazyContext(self)).dump
+        return Binding(self.type, context=self._eon_context()).dump

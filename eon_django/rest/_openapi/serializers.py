@@ -48,21 +48,20 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
 
     def map_serializer(self, auto_schema: Any, direction: Direction) -> Schema:
         serializer, patched = self.target, is_patched_serializer(self.target, direction)
-        record: Description = serializer._eon_record().description
+        options = serializer._eon_plan().options
         schema: Schema = auto_schema._map_serializer(
             _with_partial_fields(serializer) if patched else serializer,
             direction,
             bypass_extensions=True,
         )
         _describe(schema, serializer)
-        if record.shape != "record":
-            typed = TypeSchema(record, auto_schema.registry, patched=patched)
+        if options.is_dynamic and options.description.shape != "record":
+            typed = TypeSchema(options.description, auto_schema.registry, patched=patched)
             text = eon.omit(schema, ["type", "properties", "required"])
             return _extended(typed.openapi(), schema, auto_schema.registry) | text
-        unknown = serializer._eon_record().unknown
-        if record.dynamic or unknown == "keep":
+        if options.is_dynamic or options.unknown == "keep":
             schema["additionalProperties"] = {}
-        elif unknown == "reject":
+        elif options.unknown == "reject":
             schema["additionalProperties"] = False
         return schema
 

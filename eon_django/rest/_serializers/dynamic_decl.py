@@ -5,65 +5,64 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from django.core.exceptions import ValidationError as DjangoValidationError
-from rest_framework.exceptions import ValidationError
-from rest_framework.fields import SkipField, get_error_detail
+from rest_framework.fields import SkipField
 
 import eon
-from eon.adapters import Binding
+from eon.adapters import ABSENT, Checked
+from eon_django._stored import as_value
 from eon_django._timezones import from_django, to_django
-from eon_django.rest._instance import UNKNOWN, held, stored_value
+from eon_django.rest._instance import UNKNOWN
+from eon_django.rest._serializers.plan import REST
 from eon_django.rest._serializers.undeclared import undeclared
-from eon_django.rest._serializers.validation import Validation, changes
+from eon_django.rest._serializers.validation import SerializerWalk, changes
 
 
-class WholeValidation(Validation):
+class DynamicDeclWalk(SerializerWalk):
     """The declared fields go first, and the decl takes the rest of the input in one piece."""
 
-    def _finish(self) -> dict[str, Any]:
-        term = undeclared(self.data, self.serializer, self.record)
+    def _run_with_undeclared(self) -> dict[str, Any]:
+        self.run(self.writable)
         try:
-            value = self._read(term)
+            term = undeclared(self.data or {}, self.serializer)
+            value = self._read_rest(term)
+        except eon.CheckError as error:
+            self.report(None, error.issues)
+            return {}
+        if self.merges and (stored := self.old_value(REST)) is not ABSENT:
+            if not isinstance(stored, Mapping):
+                stored = {key: from_django(getattr(stored, key, ABSENT)) for key in value}
+            value = changes(value, term, stored)
+        return self._after_hooks(to_django(value))
+
+    def sent(self, key: Any) -> Any:
+        return Checked(ABSENT) if key == REST else super().sent(key)
+
+    def stored(self, key: Any) -> Any:
+        if key != REST:
+            return super().stored(key)
+        if self.instance is UNKNOWN or self.creating:
+            return ABSENT
+        stored = as_value(self.instance, self.plan.options.description, call=False)
+        return eon.omit(stored, self.plan.infos) if isinstance(stored, Mapping) else stored
+
+    def _read_rest(self, term: dict[Any, Any]) -> Any:
+        try:
+            return self.read(REST, term)
         except eon.CheckError as error:
             unknown = [
                 i.path[0] for i in error.issues if i.code == "unknown_key" and not i.path[1:]
             ]
-            if self.record.unknown != "ignore" or not unknown:
+            if self.plan.options.unknown != "ignore" or not unknown:
                 raise
-            value = self._read(eon.omit(term, unknown))
-        return self._after_hooks(to_django(value))
-
-    def _read(self, term: dict[Any, Any]) -> Any:
-        whole = self.record.whole or self.record.main
-        binding = Binding(
-            whole.type, siblings=self.siblings, context=self.context, secret=self.secret
-        )
-        if not self.partial or self.instance is UNKNOWN:
-            return binding.read(term)
-        stored = stored_value(self.instance, whole.description, held)
-        if isinstance(stored, Mapping):
-            stored = {key: item for key, item in stored.items() if key not in self.record.entries}
-        value = binding.update(stored, term, old_siblings=self._old_siblings(whole))
-        if not isinstance(stored, Mapping):
-            stored = {
-                key: from_django(getattr(stored, key)) for key in value if hasattr(stored, key)
-            }
-        return changes(value, term, stored)
+        return self.read(REST, eon.omit(term, unknown))
 
     def _after_hooks(self, value: dict[str, Any]) -> dict[str, Any]:
         for key in list(value):
             # The sender may choose the keys, and must not reach DRF's `validate_empty_values`.
             hook = key != "empty_values" and getattr(self.serializer, f"validate_{key}", None)
-            try:
-                value[key] = hook(value[key]) if hook else value[key]
-            except ValidationError as error:
-                self.errors[key] = error.detail
-            except DjangoValidationError as error:
-                self.errors[key] = get_error_detail(error)
-            except SkipField:
-                del value[key]
+            with self._catching(key):
+                try:
+                    value[key] = hook(value[key]) if hook else value[key]
+                except SkipField:
+                    del value[key]
         return value
-
-    def _all_errors(self) -> dict[Any, Any]:
-        hooks = {key: detail for key, detail in self.errors.items() if key not in self.fields}
-        return super()._all_errors() | hooks

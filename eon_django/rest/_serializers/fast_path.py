@@ -17,14 +17,13 @@ from rest_framework.fields import empty
 from rest_framework.serializers import BaseSerializer
 
 import eon
-from eon.adapters import ABSENT, Binding
+from eon.adapters import ABSENT, Binding, Description
 from eon.types import ListOf
 from eon_django._timezones import to_django
-from eon_django.rest._context import LazyContext
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._secrets import is_secret, secret_names
-from eon_django.rest._serializers.options import Declared
-from eon_django.rest._serializers.plan import Record, record_of
+from eon_django.rest._serializers.options import Options
+from eon_django.rest._serializers.plan import SerializerPlan, plan_for
 from eon_django.rest._serializers.representation import Presenter
 from eon_django.rest._serializers.undeclared import FORM_KEYS
 
@@ -42,13 +41,13 @@ def keeps_hooks(owner: type, stock: type) -> bool:
 class FastPath:
     """The fast path of one serializer class. `read` returns ``None`` to give up."""
 
-    def __init__(self, declared: Declared, stock: type) -> None:
-        self._declared, self._stock = declared, stock
-        self._open = keeps_hooks(declared.owner, stock)
+    def __init__(self, options: Options, stock: type) -> None:
+        self._options, self._stock = options, stock
+        self._open = keeps_hooks(options.owner, stock)
 
     @cached_property
     def _fields(self) -> dict[str, Any]:
-        return self._declared.fields
+        return self._options.fields
 
     @cached_property
     def _hooks(self) -> list[str]:
@@ -80,44 +79,66 @@ class FastPath:
     @cached_property
     def _blank(self) -> dict[str, Any] | None:
         """The attributes that DRF's constructor sets, unless a mixin has more to do."""
-        bases = self._declared.owner.__mro__
+        bases = self._options.owner.__mro__
         later = bases[bases.index(self._stock) + 1 : bases.index(BaseSerializer)]
         if any("__init__" in vars(base) for base in later):
             return None
-        blank = object.__new__(self._declared.owner)
+        blank = object.__new__(self._options.owner)
         BaseSerializer.__init__(blank)
         return dict(vars(blank))
 
     @cached_property
-    def _record(self) -> Record:
-        declared = self._declared
-        entries = declared.entries_for(self._fields)
-        return record_of(declared.owner, declared.decl, entries, declared.unknown)
+    def _plan(self) -> SerializerPlan:
+        return plan_for(self._options, self._fields)
+
+    @cached_property
+    def _rec(self) -> Description | None:
+        description = self._options.description
+        return description if description and isinstance(description.target, eon.Rec) else None
 
     def _only(self, fields: Mapping[str, Any]) -> eon.Type[Any] | None:
-        """Return the record of some fields, if it can stand in for them."""
-        if not self._open or not all(map(_is_plain, fields.values())):
+        """Return the record of some fields, if it can stand in for them, but for a `Rec`'s rule."""
+        options, rec = self._options, self._rec
+        if not self._open or options.is_dynamic or not all(map(_is_plain, fields.values())):
             return None
-        return self._record.without([key for key in self._record.entries if key not in fields])
+        if any(self._plan.sources(name) - fields.keys() for name in fields):
+            return None
+        specs = {name: field._variant.spec for name, field in fields.items()}
+        if rec is not None:
+            own = [(key, field.declared) for key, field in rec.fields.items()]
+            if own == list(specs.items()) and options.unknown == rec.unknown:
+                return rec.type
+            others = specs.keys() - rec.fields.keys()
+            if rec.sources or any(field.takes_from(others) for field in rec.fields.values()):
+                return None  # Among other fields, it would not take the same parameters.
+        body = {"fields": specs, "unknown": options.unknown}
+        record: eon.Type[Any] = type(options.owner.__name__, (eon.Rec,), body)()
+        return record
 
     # Input
 
     @cached_property
     def _input(self) -> eon.Type[Any] | None:
         writable = {name: field for name, field in self._fields.items() if not field.read_only}
-        hooked = any(hasattr(self._declared.owner, hook) for hook in self._hooks)
-        if hooked or self._declared.unknown == "keep" or (record := self._only(writable)) is None:
+        hooked = any(hasattr(self._options.owner, hook) for hook in self._hooks)
+        if hooked or self._options.unknown == "keep" or (record := self._only(writable)) is None:
             return None
         if not all(map(_leaves_it_to_the_type, writable.values())):
             return None
-        unsent = (entry for key, entry in self._record.entries.items() if key not in writable)
-        defaults = (self._record.descriptions[each.key].default for each in unsent if each.guarded)
-        return record if all(default is ABSENT for default in defaults) else None
+        unsent = self._options.types.keys() - writable.keys()
+        if unsent and self._rec is not None:
+            return None
+        for key in unsent:  # It may get a default, or be checked again.
+            if self._plan.sources(key) or any(
+                e.default is not ABSENT for e in self._plan.describe(key)
+            ):
+                return None
+        return record
 
     @cached_property
     def _ignored(self) -> frozenset[str]:
         writable = [name for name, field in self._fields.items() if not field.read_only]
-        return FORM_KEYS.union(self._record.entries).difference(writable)
+        return FORM_KEYS.union(self._plan.infos).difference(writable)
 
     @cached_property
     def _secret(self) -> list[str]:
@@ -129,15 +150,21 @@ class FastPath:
         if not self._ignored.isdisjoint(data):
             data = {key: term for key, term in data.items() if key not in self._ignored}
         secret = self._secret if serializer.parent is None else partial(secret_names, serializer)
+        context, rec = serializer._eon_context(), self._rec
+        is_apart = rec is not None and self._input is not rec.type
         try:
-            binding = Binding(self._input, context=LazyContext(serializer), secret=secret)
-            return to_django(binding.read(data))
+            value = Binding(self._input, context=context, secret=secret).read(data)
+            if rec is not None and is_apart:
+                check = Binding(rec.type, context=context).fields()
+                for key in rec.fields.keys() & value.keys():
+                    check.put(key, value[key])
+                check.finish()
         except eon.CheckError as error:
-            if len(error.issues) > eon.get_limits().max_issues:
-                return None  # The limit is for each field.
-            if any(isinstance(issue.cause, KeyError) for issue in error.issues):
-                return None  # The decl's rule may have asked for a key that is not required here.
+            # The limit is for each field, and a Rec's rule runs even if a field beside it fails.
+            if is_apart or len(error.issues) > eon.get_limits().max_issues:
+                return None
             raise ValidationError(serializer._eon_errors_for(error.issues)) from None
+        return to_django(value)
 
     # Output
 
@@ -151,7 +178,7 @@ class FastPath:
 
     @cached_property
     def _output(self) -> ListOf[Any] | None:
-        record = None if self._declared.unknown == "keep" else self._only(self._typed)
+        record = None if self._options.unknown == "keep" else self._only(self._typed)
         return None if record is None else ListOf(record)
 
     @cached_property
@@ -168,7 +195,7 @@ class FastPath:
         }
         for name, field in others.items():
             field.bind(name, serializer)
-        context = LazyContext(serializer)
+        context = serializer._eon_context()
         return Presenter(self._output, context, list(self._readable), others, self._skippable)
 
 

@@ -12,11 +12,9 @@ from eon.adapters import ABSENT, describe
 from eon_django._columns import DocumentColumn
 from eon_django.rest._fields.model import ColumnField, DocumentField
 from eon_django.rest._instance import stored_behind
-from eon_django.rest._model_declaring import ModelDeclared
-from eon_django.rest._model_presenter import model_presenter
-from eon_django.rest._model_validation import ModelValidation
 from eon_django.rest._serializers.fast_path import SKIPPED_HOOKS, keeps_hooks
-from eon_django.rest._serializers.options import Declared
+from eon_django.rest._serializers.options import ModelOptions
+from eon_django.rest._serializers.representation import model_presenter
 from eon_django.rest._serializers.serializer import EonSerializer, _Instance
 
 
@@ -27,15 +25,7 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
     out supplies what is stored, or its default.
     """
 
-    _eon_declared_by = ModelDeclared
-
-    @classmethod
-    def _eon_declared(cls) -> Declared:
-        declared = super()._eon_declared()
-        if isinstance(declared, ModelDeclared) and declared.is_outdated():
-            cls._eon_cache.clear()
-            return super()._eon_declared()
-        return declared
+    _eon_options_class = ModelOptions
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return the serializer's context, over that of the model if it has one."""
@@ -48,7 +38,7 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
 
     def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict[str, Any]]:
         stock, kwargs = super().build_standard_field(field_name, model_field)
-        declared, model = self._eon_declared().description, self._eon_declared().owner.Meta.model
+        declared, model = self._eon_options().description, self._eon_options().model
         if model_field.is_relation or model_field not in model._meta.fields:
             return stock, kwargs
         if declared is not None and model_field.name in declared.fields:
@@ -91,6 +81,3 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
 
     def _eon_list_presenter(self) -> None:
         return None
-
-    def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
-        return ModelValidation(self, data).run()

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
-from rest_framework.fields import Field, SerializerMethodField
+from rest_framework.fields import Field
 from rest_framework.serializers import ALL_FIELDS, Serializer, SerializerMetaclass
 
 import eon
 from eon.adapters import Description, describe
-from eon_django._decls import has_fixed_fields
+from eon_django._columns import columns
+from eon_django._decls import Record, has_fixed_fields, model_record
 from eon_django._uses import subclasses
 from eon_django.rest._fields.field import EonField
-from eon_django.rest._serializers.plan import FOREIGN, Entry
 
 _POLICIES = ("reject", "ignore", "keep")
 
@@ -53,12 +52,19 @@ class EonSerializerMetaclass(SerializerMetaclass):
             vars(each)["_eon_cache"].clear()
 
 
-class Declared:
+class Options:
     """The declarations of one serializer class. Types are not looked at before the first use."""
+
+    model: Any = None
+    model_record: Record | None = None
 
     def __init__(self, owner: Any) -> None:
         self.owner = owner
         self._meta = getattr(owner, "Meta", None)
+
+    def is_outdated(self) -> bool:
+        """Return whether ``Meta.model`` has been set since, as a view for any model may do."""
+        return False
 
     @cached_property
     def decl(self) -> eon.Type[Any] | None:
@@ -81,7 +87,7 @@ class Declared:
         return description
 
     @cached_property
-    def is_whole(self) -> bool:
+    def is_dynamic(self) -> bool:
         """Whether the decl has no fixed fields, and so is checked in one piece."""
         return self.description is not None and not has_fixed_fields(self.description)
 
@@ -94,7 +100,7 @@ class Declared:
             raise ImproperlyConfigured(
                 f"{self.owner.__name__}.Meta.unknown must be 'reject', 'ignore' or 'keep'."
             )
-        if self.is_whole and policy not in (
+        if self.is_dynamic and policy not in (
             "ignore",
             self.description and self.description.unknown,
         ):
@@ -109,7 +115,7 @@ class Declared:
         return self.description.unknown if self.description else "ignore"
 
     @cached_property
-    def _types(self) -> dict[str, eon.Type[Any]]:
+    def types(self) -> dict[str, eon.Type[Any]]:
         fields = self.description.fields if self.description else {}
         if odd := [key for key in fields if not isinstance(key, str) or not key]:
             raise ImproperlyConfigured(
@@ -126,8 +132,8 @@ class Declared:
         arguments = {name: dict(each) for name, each in self._option("extra_kwargs", {}).items()}
         for name in self._option("read_only_fields", ()):
             arguments.setdefault(name, {})["read_only"] = True
-        fields = {name: field for name, field in declared.items() if name not in self._types}
-        for name, spec in self._types.items():
+        fields = {name: field for name, field in declared.items() if name not in self.types}
+        for name, spec in self.types.items():
             if name in declared:
                 fields[name] = declared[name]
             elif not self._is_removed(name):
@@ -144,7 +150,7 @@ class Declared:
     def _option(self, option: str, default: Any) -> Any:
         given = getattr(self._meta, option, None) or default
         for name in [given] if isinstance(given, str) else given:
-            if isinstance(given, str) or name not in {**self._types, **self.owner._declared_fields}:
+            if isinstance(given, str) or name not in {**self.types, **self.owner._declared_fields}:
                 raise ImproperlyConfigured(
                     f"{self.owner.__name__}.Meta.{option} must list fields of the serializer, "
                     f"and has {name!r}."
@@ -154,40 +160,47 @@ class Declared:
     def copy_fields(self) -> dict[str, Any]:
         return copy.deepcopy(self.fields)
 
+
+class ModelOptions(Options):
+    """The decl is the model's. It knows columns by their own names, whatever a field is called."""
+
+    def __init__(self, owner: Any) -> None:
+        super().__init__(owner)
+        self.model = getattr(self._meta, "model", None)
+
+    def is_outdated(self) -> bool:
+        return self.model is not getattr(self._meta, "model", None)
+
     @cached_property
-    def entries(self) -> dict[str, Entry]:
-        """Every key. One whose field is taken away later still supplies what is stored."""
-        entries = {key: Entry(key, spec, (key,), True) for key, spec in self._types.items()}
-        everything = {**self.owner._declared_fields, **self.fields}
-        return entries | {name: self.entry(name, field) for name, field in everything.items()}
+    def model_record(self) -> Record | None:  # type: ignore[override]
+        model, name = self.owner.Meta.model, self.owner.__name__
+        record, own = model_record(model), getattr(self.owner.Meta, "decl", None)
+        if own is None:
+            return record
+        if record is not None:
+            raise ImproperlyConfigured(
+                f"{name} has Meta.decl, and {model.__name__} has eon_decl, which always holds. "
+                "Declare what the serializer adds as fields."
+            )
+        record = Record(own, f"{name}.Meta.decl")
+        if odd := [key for key in record.fields if key not in columns(model)]:
+            raise ImproperlyConfigured(
+                f"{name}.Meta.decl has the key {odd[0]!r}, which names no column of "
+                f"{model.__name__}. Declare it as a field."
+            )
+        return record
 
-    def entry(self, name: str, field: Any) -> Entry:
-        source, read_only = source_of(name, field), field.read_only
-        if not isinstance(field, EonField):
-            is_method = isinstance(field, SerializerMethodField)
-            method = (field.method_name or f"get_{name}") if is_method else None
-            return Entry(name, FOREIGN, source, read_only=read_only, method=method)
-        try:
-            variant = field._variant
-        except eon.DeclError as error:
-            raise eon.DeclError(f"{self.owner.__name__}.{name}: {error}") from None
-        guarded = not read_only or name in self._types
-        return Entry(
-            name, variant.spec, source, guarded, read_only=read_only, identity=variant.identity
-        )
+    @cached_property
+    def description(self) -> Description | None:
+        return self.model_record.description if self.model_record else None
 
-    def keys_for(self, fields: Mapping[str, Any]) -> dict[str, str]:
-        """Return the key that each field has in the record."""
-        return {name: name for name in fields}
+    @property
+    def _default_policy(self) -> str:
+        return super()._default_policy if hasattr(self.owner.Meta, "decl") else "ignore"
 
-    def entries_for(self, fields: Mapping[str, Any]) -> tuple[Entry, ...]:
-        present = [self.entry(name, field) for name, field in fields.items()]
-        return (*present, *(entry for key, entry in self.entries.items() if key not in fields))
-
-
-def source_of(name: str, field: Any) -> tuple[str, ...]:
-    """Return a field's ``source_attrs``, which it has only once it is bound."""
-    return () if field.source == "*" else tuple((field.source or name).split("."))
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        return dict(self.owner._declared_fields)
 
 
 def _is_record(description: Description) -> bool:

@@ -1,193 +1,126 @@
-"""A serializer's fields and its decl, as the one record that eon checks."""
+"""A serializer's fields, its decl and its model's columns, as the keys of one plan."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from rest_framework.fields import SerializerMethodField
+
 import eon
-from eon.adapters import ABSENT, Description, describe
-from eon.types import Optional
-from eon_django._decls import has_fixed_fields
-from eon_django.rest._instance import UNKNOWN, attribute
+from eon.adapters import ABSENT, Decl, Plan
+from eon_django._columns import columns
+from eon_django._decls import Record, model_decls
+from eon_django._stored import get_attribute
+from eon_django.rest._fields.field import EonField
+from eon_django.rest._fields.model import ColumnField
+from eon_django.rest._instance import UNKNOWN
+from eon_django.rest._serializers.options import Options
+
+#: The key of a decl without fixed fields, which takes the input that no field is for.
+REST = ""
 
 
-class _Foreign(eon.Prim[Any]):
-    """The place of a field that DRF checks and shows, so that it can supply parameters."""
+class FieldInfo(NamedTuple):
+    """All that a plan depends on in a field."""
 
-    parameters = [eon.Param("same_as", default=None, implicit=False)]
-
-    def validate(self, term: Any, params: eon.Params) -> bool:
-        return True
-
-    def dump(self, value: Any, params: eon.Params) -> None:
-        return None
-
-
-FOREIGN: eon.Type[Any] = Optional(_Foreign)
-
-
-class Entry(NamedTuple):
-    """One key of the record."""
-
-    key: str
-    spec: eon.Type[Any]
+    name: str
     #: The attributes that lead from the instance to what is stored.
     source: tuple[str, ...]
-    #: Whether what is stored must stay valid when its parameters change.
-    guarded: bool = False
-    #: The key that this one is only another name for.
-    same_as: str | None = None
-    #: Whether its field only shows something, and so may have a method as its source.
+    type: eon.Type[Any] | None = None
     read_only: bool = False
+    #: Whether the serializer lacks the field. Its key still supplies what is stored.
+    is_removed: bool = False
+    #: Whether its type is that of its column.
+    is_column: bool = False
     #: The serializer's method that gives its value, for a `SerializerMethodField`.
     method: str | None = None
-    #: Set where an equal spec would not do in its place, so that the record is not shared.
+    #: Set where an equal type would not do in its place, so that the plan is not shared.
     identity: int | None = None
 
+    @classmethod
+    def of(cls, owner: Any, name: str, field: Any) -> FieldInfo:
+        source = () if field.source == "*" else tuple((field.source or name).split("."))
+        if isinstance(field, SerializerMethodField):
+            return cls(name, source, read_only=True, method=field.method_name or f"get_{name}")
+        if not isinstance(field, EonField):
+            return cls(name, source, read_only=field.read_only)
+        try:
+            spec, _description, identity = field._variant
+        except eon.DeclError as error:
+            raise eon.DeclError(f"{owner.__name__}.{name}: {error}") from None
+        is_column = isinstance(field, ColumnField)
+        return cls(name, source, spec, field.read_only, is_column=is_column, identity=identity)
+
     def shown(self, serializer: Any, instance: Any) -> Any:
-        """Return what output finds for this key, or `ABSENT`."""
+        """Return what output finds for this field, or `ABSENT`."""
         if self.method is None:
-            return attribute(instance, self.source)
+            return get_attribute(instance, self.source, call=True)
         is_known = instance is not None and instance is not UNKNOWN
         return getattr(serializer, self.method)(instance) if is_known else ABSENT
 
-    @classmethod
-    def alias(cls, key: str, other: str, source: tuple[str, ...]) -> Entry:
-        return cls(key, Optional(_Foreign(same_as=eon.Ref(other))), source, False, other)
 
-
-class Stage(NamedTuple):
-    """A part of the record that is checked in one go."""
-
-    type: eon.Type[Any]
-    description: Description
-    #: The keys of earlier stages that it takes parameters from.
-    outer: list[str]
+def plan_for(options: Options, fields: Mapping[str, Any]) -> SerializerPlan:
+    """Return the plan for a class with these fields. Serializers that are alike share one."""
+    infos = tuple(FieldInfo.of(options.owner, name, field) for name, field in fields.items())
+    return _plan(options, options.model_record, infos)
 
 
 @lru_cache(maxsize=512)
-def record_of(
-    owner: type, decl: eon.Type[Any] | None, entries: tuple[Entry, ...], unknown: str
-) -> Record:
-    """Return the record of a serializer class with these fields, which is compiled once."""
+def _plan(options: Options, record: Record | None, infos: tuple[FieldInfo, ...]) -> SerializerPlan:
     try:
-        return Record(owner.__name__, decl, entries, unknown)
+        return SerializerPlan(options, record, infos)
     except eon.DeclError as error:
-        raise eon.DeclError(f"{owner.__name__}: {error}") from None
+        raise eon.DeclError(f"{options.owner.__name__}: {error}") from None
 
 
-class Record:
-    """As a rule there is one stage, which holds every entry.
-
-    But a `Rec` sees only its own fields and parameters. Where it takes parameters from other
-    entries, or would take from them if they were its fields, those have stages around it. A decl
-    with no fixed fields is `whole`: it is checked in one piece, after all the entries.
-    """
+class SerializerPlan(Plan):
+    """A field's key is the column that it sets, whatever the field is called; else its name."""
 
     def __init__(
-        self, name: str, decl: eon.Type[Any] | None, entries: tuple[Entry, ...], unknown: str
+        self, options: Options, record: Record | None, present: tuple[FieldInfo, ...]
     ) -> None:
-        self.entries = {entry.key: entry for entry in entries}
-        self.unknown = unknown
-        self._name = name
-        declared = None if decl is None else describe(decl)
-        fixed = declared if declared and has_fixed_fields(declared) else None
-        self._rec = fixed if fixed and isinstance(fixed.target, eon.Rec) else None
-        #: The keys that the decl's own rule looks at.
-        self.ruled: Mapping[str, Description] = {}
-        if self._rec and _has_rule(type(self._rec.target)):
-            self.ruled = self._rec.fields
-        self.stages: list[Stage] = []
-        #: The stage that has the decl's rule, and its policy on unknown keys.
-        self.main = self._arrange({entry.key: entry.spec for entry in entries})
-        self.whole = None
-        if decl is not None and not fixed:
-            self.whole = self._stage(decl, self.entries)
-        self.descriptions: dict[str, Description] = {}
-        #: For each key, the keys that it takes parameters from.
-        self.sources: dict[str, list[Any]] = {}
-        for stage in self.stages:
-            for key, field in stage.description.fields.items():
-                self.descriptions[key] = field
-                outside = [
-                    need for need in field.needs if need.split(".")[0] not in field.depends_on
-                ]
-                self.sources[key] = [*field.depends_on, *(stage.outer if outside else ())]
-        #: The keys that anything takes a parameter from.
-        self.suppliers = {key for keys in self.sources.values() for key in keys}
-        self.suppliers.update((self.whole or self.main).outer)
+        self.options = options
+        self.columns = {} if options.model is None else columns(options.model)
+        infos = {info.name: info for info in present}
+        for name, field in (options.owner._declared_fields | options.fields).items():
+            if name not in infos and name not in self.columns:
+                info = FieldInfo.of(options.owner, name, field)._replace(is_removed=True)
+                infos[name] = info._replace(type=None) if options.model else info
+        #: The key of each field.
+        self.keys = self._keys(infos)
+        #: By key, the fields, and in place of one that it lacks, each key of the decl.
+        self.infos = {self.keys[name]: info for name, info in infos.items()}
+        decl = {} if options.model else options.types
+        self.infos |= {k: FieldInfo(k, (k,), is_removed=True) for k in decl if k not in infos}
+        names = {name: name for name in (*self.columns, *decl)} | self.keys
+        replaced = {
+            key: info.type
+            for key, info in self.infos.items()
+            if (key in decl and key in infos) or (info.is_column and key in self.columns)
+        }
+        own = [info for key, info in self.infos.items() if info.type and key not in replaced]
+        read_only = [info.name for info in own if info.read_only]
+        decls = [Decl({info.name: info.type for info in own}, names, read_only=read_only)]
+        if options.model is not None:
+            decls += model_decls(options.model, record, replaced)
+        elif options.is_dynamic:
+            decls.append(Decl({REST: options.decl}, names))
+        elif options.decl is not None:
+            decls.append(Decl(options.decl, names, replaced))
+        super().__init__(decls)
 
-    @property
-    def description(self) -> Description:
-        return (self.whole or self.main).description
+    def _keys(self, infos: Mapping[str, FieldInfo]) -> dict[str, str]:
+        keys = {name: f"{name} (field)" if name in self.columns else name for name in infos}
+        free = set(self.columns)
+        # Of two fields for one column, it is the one that writes that speaks for it.
+        for info in sorted(infos.values(), key=lambda info: info.read_only):
+            if len(info.source) == 1 and info.source[0] in free and not info.is_removed:
+                keys[info.name] = info.source[0]
+                free.remove(info.source[0])
+        return keys
 
-    def without(self, keys: Collection[str]) -> eon.Type[Any] | None:
-        """Return the record as one type with fewer keys, if the others do not need them."""
-        own = self._rec.fields if self._rec else ()
-        if self.whole or any(key in self.suppliers or key in own for key in keys):
-            return None
-        if len(self.stages) > 1 and (self.main.outer or self.entries.keys() - {*own, *keys}):
-            return None
-        if not keys:
-            return self.main.type
-        return self._type({key: e.spec for key, e in self.entries.items() if key not in keys})
-
-    def _arrange(self, specs: dict[str, eon.Type[Any]]) -> Stage:
-        """Make the stages, and return the main one."""
-        rec = self._rec
-        others = [key for key in specs if rec and key not in rec.fields]
-        outer = rec.takes_from(others) if rec else []
-        if not (rec and (outer or any(each.takes_from(others) for each in rec.fields.values()))):
-            return self._add(self._type(specs))
-        first = [key for key in others if key in outer or specs[key] is FOREIGN]
-        self._add(eon.as_type({key: specs.pop(key) for key in first}))
-        main = self._add(self._type({key: specs.pop(key) for key in rec.fields}))
-        self._add(eon.as_type(specs))
-        return main
-
-    def _add(self, type: eon.Type[Any]) -> Stage:
-        earlier = [key for stage in self.stages for key in stage.description.fields]
-        self.stages.append(self._stage(type, earlier))
-        return self.stages[-1]
-
-    @staticmethod
-    def _stage(type: eon.Type[Any], earlier: Collection[str]) -> Stage:
-        description = describe(type)
-        description.require(earlier)
-        return Stage(type, description, description.takes_from(earlier))
-
-    def _type(self, specs: dict[str, eon.Type[Any]]) -> eon.Type[Any]:
-        if self._rec is None:
-            describe(specs).require()  # Whose error does not speak of a class that nobody wrote.
-            made: eon.Type[Any] = type(
-                self._name, (eon.Rec,), {"fields": specs, "unknown": self.unknown}
-            )()
-            return made
-        own = [(key, field.declared) for key, field in self._rec.fields.items()]
-        if own == list(specs.items()) and self.unknown == self._rec.unknown:
-            return self._rec.type
-        return _extended(self._rec, specs, self.unknown)
-
-
-def _has_rule(rec: Any) -> bool:
-    return rec.validate is not eon.Rec.validate
-
-
-def _extended(rec: Description, specs: Mapping[str, Any], unknown: str) -> eon.Type[Any]:
-    """Return a `Rec` with these fields, in this order. Its rule still sees only its own."""
-    base: Any = type(rec.target)
-    added = [key for key in specs if key not in rec.fields]
-
-    def validate(self: eon.Rec, value: dict[str, Any], params: eon.Params) -> Any:
-        return base.validate(self, eon.omit(value, added), params)
-
-    body = {"name": base.name, "fields": specs, "unknown": unknown, "__doc__": base.__doc__}
-    if _has_rule(base):
-        body["validate"] = validate
-    # Fields are gathered from the last base to the first, and keep the place they got first.
-    order = type("Order", (eon.Rec,), {"fields": specs})
-    extended: eon.Type[Any] = object.__new__(type(base.__name__, (base, order), body))
-    extended.__setstate__(rec.target.__getstate__())
-    return extended
+    def info(self, key: str) -> FieldInfo:
+        """Return a key's field. A column that has none is as one that was removed."""
+        return self.infos.get(key) or FieldInfo(key, (key,), is_removed=True)

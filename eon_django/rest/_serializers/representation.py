@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models.manager import BaseManager
 from rest_framework.fields import SkipField
@@ -12,11 +14,13 @@ from rest_framework.relations import PKOnlyObject
 from rest_framework.serializers import ListSerializer
 
 import eon
-from eon.adapters import Binding
+from eon.adapters import ABSENT, Binding
 from eon.types import ListOf
-from eon_django._columns import Unchecked
-from eon_django.rest._documents import document_columns
-from eon_django.rest._instance import attribute
+from eon_django._columns import DocumentColumn, Unchecked, is_empty
+from eon_django._decls import model_plan
+from eon_django._stored import get_attribute
+from eon_django.rest._fields.model import ColumnField
+from eon_django.rest._instance import document_columns
 
 
 def show_field(shown: dict[str, Any], name: str, field: Any, instance: Any) -> None:
@@ -64,7 +68,7 @@ class Presenter:
                     continue
                 return None
             if callable(value):
-                value = value if isinstance(value, BaseManager) else attribute({"": value}, [""])
+                value = get_attribute({"": value}, [""], call=True)
                 value = value.all() if isinstance(value, BaseManager) else value
             row[name] = value
         if self._documents and any(isinstance(row[name], Unchecked) for name in self._documents):
@@ -98,6 +102,61 @@ class Presenter:
         for name, field in self._others.items():
             show_field(shown, name, field, instance)
         return {name: shown[name] for name in self._names if name in shown}
+
+
+def model_presenter(serializer: Any) -> ModelPresenter | None:
+    """Return a presenter, if one can do. It has fields of its own, and leaves ``.fields`` alone."""
+    options = serializer._eon_options()
+    if not settings.USE_TZ or options.model_record is None or options.unknown == "keep":
+        return None
+    fields = serializer.get_fields()
+    for name, field in fields.items():
+        field.bind(name, serializer)
+    return ModelPresenter(
+        serializer, {n: each for n, each in fields.items() if not each.write_only}
+    )
+
+
+class ModelPresenter:
+    """Shows a row's typed columns in one call, and its other fields as DRF does."""
+
+    def __init__(self, serializer: Any, fields: Mapping[str, Any]) -> None:
+        model, record = serializer.Meta.model, serializer._eon_options().model_record
+        self._model, self._fields = model, fields
+        self._columns = {name: each.source for name, each in fields.items() if _is_column(each)}
+        plan = model_plan(model, record)
+        self._suppliers = {key for name in self._columns.values() for key in plan.sources(name)}
+        self._suppliers.difference_update(self._columns.values())
+        self._bind = partial(Binding, record.type, context=serializer._eon_context())
+        self._fixed = None if self._suppliers - record.fields.keys() else self._bind()
+
+    def show(self, instance: Any) -> dict[str, Any] | None:
+        """Return the representation, or ``None`` where only the fields can tell what it is."""
+        if not isinstance(instance, self._model):
+            return None
+        row = {name: getattr(instance, name) for name in self._columns.values()}
+        for name in self._suppliers:
+            value = get_attribute(instance, [name], call=True)
+            row[name] = None if value is ABSENT else value
+        try:
+            dumped = (self._fixed or self._bind(siblings=row)).dump(row)
+        except (eon.CheckError, eon.DeclError):
+            return None
+        shown: dict[str, Any] = {}
+        for name, field in self._fields.items():
+            if (column := self._columns.get(name)) is None:
+                show_field(shown, name, field, instance)
+            else:
+                shown[name] = row[column] if is_empty(row[column]) else dumped[column]
+        return shown
+
+
+def _is_column(field: Any) -> bool:
+    return (
+        type(field) is ColumnField
+        and not isinstance(field._column, DocumentColumn)
+        and field.source_attrs == [field._column.attname]
+    )
 
 
 class PresentingList(ListSerializer[Any]):

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from rest_framework.serializers import ListSerializer, Serializer
@@ -13,22 +13,26 @@ from rest_framework.utils import html, representation
 from rest_framework.utils.serializer_helpers import BindingDict
 
 import eon
+from eon import types
 from eon.adapters import ABSENT, Binding
+from eon_django._context import LazyContext
+from eon_django._stored import as_value
 from eon_django._timezones import from_django
 from eon_django._uses import finder
-from eon_django.rest._context import LazyContext, inherited_context
+from eon_django.rest._context import inherited_context
 from eon_django.rest._errors import serializer_errors
 from eon_django.rest._fields.browsable import exact
 from eon_django.rest._fields.field import EonField
-from eon_django.rest._instance import attribute, complete, stored_behind, stored_value
+from eon_django.rest._instance import complete, stored_behind
 from eon_django.rest._serializers.discovery import serializer_uses
-from eon_django.rest._serializers.dynamic_decl import WholeValidation
+from eon_django.rest._serializers.dynamic_decl import DynamicDeclWalk
 from eon_django.rest._serializers.fast_path import FastPath
-from eon_django.rest._serializers.options import Declared, EonSerializerMetaclass
-from eon_django.rest._serializers.plan import Record, record_of
+from eon_django.rest._serializers.nested_rows import save_with_rows
+from eon_django.rest._serializers.options import EonSerializerMetaclass, Options
+from eon_django.rest._serializers.plan import REST, SerializerPlan, plan_for
 from eon_django.rest._serializers.representation import Presenter, PresentingList
 from eon_django.rest._serializers.undeclared import without_leading_dots
-from eon_django.rest._serializers.validation import Validation
+from eon_django.rest._serializers.validation import SerializerWalk
 
 if TYPE_CHECKING:
     import typing_extensions
@@ -39,6 +43,8 @@ else:
 
 finder(serializer_uses)
 
+_ANY = Binding(eon.as_type(types.Any))
+
 
 class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     """A serializer that takes types as fields, beside DRF's own, or a whole ``Meta.decl``.
@@ -48,8 +54,12 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     """
 
     _eon_cache: ClassVar[dict[str, Any]]
-    _eon_declared_by: ClassVar[type[Declared]] = Declared
-    _eon_validation: Validation | None = None
+    _eon_options_class: ClassVar[type[Options]] = Options
+    _eon_walk: SerializerWalk | None = None
+    #: While it checks a row of the serializer around it: their foreign key, and that parent.
+    _eon_parent: tuple[Any, Any] = (None, None)
+    #: The stored rows of nested serializers that the input has converted anew, and their changes.
+    _eon_changed_rows: Sequence[tuple[Any, Mapping[str, Any]]] = ()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         fast = self._eon_cache.get("fast") or self._eon_fast_path()
@@ -61,7 +71,7 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         return inherited_context(self)
 
     def get_fields(self) -> dict[str, Any]:
-        return self._eon_declared().copy_fields()
+        return self._eon_options().copy_fields()
 
     @classmethod
     def many_init(cls, *args: Any, **kwargs: Any) -> Any:
@@ -84,33 +94,32 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         }
         return representation.serializer_repr(shown, indent=1)
 
-    # The record
+    # The plan
 
     @classmethod
-    def _eon_declared(cls) -> Declared:
-        if "declared" not in cls._eon_cache:
-            cls._eon_cache["declared"] = cls._eon_declared_by(cls)
-        declared: Declared = cls._eon_cache["declared"]
-        return declared
+    def _eon_options(cls) -> Options:
+        options: Options | None = cls._eon_cache.get("options")
+        if options is None or options.is_outdated():
+            cls._eon_cache.clear()
+            options = cls._eon_cache["options"] = cls._eon_options_class(cls)
+        return options
 
     @classmethod
     def _eon_fast_path(cls) -> FastPath:
-        fast = cls._eon_cache["fast"] = FastPath(cls._eon_declared(), EonSerializer)
+        fast = cls._eon_cache["fast"] = FastPath(cls._eon_options(), EonSerializer)
         return fast
 
-    def _eon_fields(self) -> Mapping[str, Any]:
-        """Return ``.fields``, which may be any mapping, without DRF's slow wrapper."""
-        fields = self.fields
-        return fields.fields if type(fields) is BindingDict else fields
+    def _eon_plan(self) -> SerializerPlan:
+        """Return the plan for ``.fields`` as they are now."""
+        if self._eon_walk is not None:
+            return self._eon_walk.plan
+        fields = self.fields  # It may be any mapping, and DRF's own is slow.
+        return plan_for(
+            self._eon_options(), fields.fields if type(fields) is BindingDict else fields
+        )
 
-    def _eon_record(self) -> Record:
-        declared = self._eon_declared()
-        entries = declared.entries_for(self._eon_fields())
-        return record_of(declared.owner, declared.decl, entries, declared.unknown)
-
-    def _eon_keys(self) -> dict[str, str]:
-        """Return the key that each field has in the record."""
-        return self._eon_declared().keys_for(self._eon_fields())
+    def _eon_context(self) -> Mapping[str, Any]:
+        return LazyContext(self.get_eon_context)
 
     # Input
 
@@ -134,7 +143,11 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         return self._eon_validate(data)
 
     def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
-        return (WholeValidation if self._eon_declared().is_whole else Validation)(self, data).run()
+        walk = DynamicDeclWalk if self._eon_options().is_dynamic else SerializerWalk
+        return walk(self, data, stored_behind(self)).validate()
+
+    def save(self, **kwargs: Any) -> _Instance:
+        return save_with_rows(partial(super().save, **kwargs), self._eon_changed_rows)
 
     def run_validators(self, value: Any) -> None:
         if self.validators:  # Or DRF would build the fields, to look for defaults.
@@ -158,8 +171,8 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
             if shown is not None:
                 return shown
         shown = super().to_representation(instance)
-        declared = self._eon_declared()
-        if declared.is_whole or (declared.unknown == "keep" and isinstance(instance, Mapping)):
+        options = self._eon_options()
+        if options.is_dynamic or (options.unknown == "keep" and isinstance(instance, Mapping)):
             shown |= self._eon_undeclared_output(instance)
         return shown
 
@@ -176,39 +189,29 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         return self._eon_presenter if is_stock and "fields" not in vars(self) else None
 
     def _eon_undeclared_output(self, instance: Any) -> dict[str, Any]:
-        record = self._eon_record()
-        taken = {*record.entries, *(e.source[0] for e in record.entries.values() if e.source)}
-        siblings = self._eon_siblings(record, (record.whole or record.main).outer, instance)
-        value = stored_value(instance, record.description, attribute)
+        plan = self._eon_plan()
+        taken = {*plan.infos, *(info.source[0] for info in plan.infos.values() if info.source)}
+        if not plan.options.is_dynamic:
+            return _ANY.dump(eon.omit(instance, taken))  # type: ignore[no-any-return]
+        value = as_value(instance, plan.options.description, call=True)
         if isinstance(value, Mapping):
-            value = {key: item for key, item in value.items() if key not in taken}
-        binding = Binding(record.description.type, siblings=siblings, context=LazyContext(self))
-        return eon.omit(binding.dump(value), taken)
+            value = eon.omit(value, taken)
+        display = plan.display(
+            [REST], partial(self._eon_shown, plan, instance), self._eon_context()
+        )
+        return eon.omit(display.dump(value), taken)
 
     def _eon_dumper(self, field: EonField) -> Callable[[Any], Any]:
         """Return the function that shows a field's values with parameters from its siblings."""
-        record, context = self._eon_record(), LazyContext(self)
-        key = self._eon_keys()[field.field_name or ""]
-        stage = next(stage for stage in record.stages if key in stage.description.fields)
-        inner = list(record.descriptions[key].depends_on)
-        outer = [source for source in record.sources[key] if source not in inner]
-        fixed = None if outer else Binding(stage.type, context=context)
+        plan, context = self._eon_plan(), self._eon_context()
+        path = [plan.keys[field.field_name or ""]]
 
         def dump(value: Any) -> Any:
             instance = self.instance if field._shown is None else field._shown
-            binding = fixed or Binding(
-                stage.type, siblings=self._eon_siblings(record, outer, instance), context=context
-            )
-            values = self._eon_siblings(record, inner, instance)
-            values[key] = value
-            return binding.dump(values)[key]
+            return plan.display(path, partial(self._eon_shown, plan, instance), context).dump(value)
 
         return dump
 
-    def _eon_siblings(self, record: Record, keys: Iterable[Any], instance: Any) -> dict[str, Any]:
-        found = {}
-        for key in keys:
-            value = record.entries[key].shown(self, instance)
-            found[key] = None if value is ABSENT else value
-        values: dict[str, Any] = from_django(found)
-        return values
+    def _eon_shown(self, plan: SerializerPlan, instance: Any, key: str) -> Any:
+        value = plan.info(key).shown(self, instance)
+        return None if value is ABSENT else from_django(value)

@@ -9,28 +9,32 @@ from django.utils.datastructures import MultiValueDict
 from rest_framework.settings import api_settings
 from rest_framework.utils import html
 
+from eon.adapters import describe
 from eon_django._formdata import nest
-from eon_django.rest._serializers.plan import Record
 
 #: What Django and the browsable API add to the data.
 FORM_KEYS = frozenset({"csrfmiddlewaretoken", "_method", "_content", "_content_type"})
 
+_NO_FIELDS = describe({})
 
-def undeclared(data: Mapping[Any, Any], serializer: Any, record: Record) -> dict[Any, Any]:
+
+def undeclared(data: Mapping[Any, Any], serializer: Any) -> dict[Any, Any]:
     """Return the terms that the policy on unknown keys, or a decl without fixed fields, is for."""
-    if record.unknown == "ignore" and not record.whole:
-        return {}
-    known = {*FORM_KEYS, *serializer.fields, *record.entries}
-    if record.unknown == "keep":
+    plan = serializer._eon_plan()
+    options, taken = plan.options, plan.taken.keys() & plan.columns.keys()
+    known = {*FORM_KEYS, *plan.keys, *options.types, *taken}
+    if options.unknown == "keep":
         # A kept key must not get into a field's place unchecked.
-        known.update(entry.source[0] for entry in record.entries.values() if entry.source)
+        known.update(info.source[0] for info in plan.infos.values() if info.source)
     if not html.is_html_input(data):
         return {key: data[key] for key in data if key not in known}
-    if not record.whole:
+    if not options.is_dynamic:
         known.add(api_settings.URL_FORMAT_OVERRIDE)
-    taken = {key for key in data if key in known or key.split(".")[0].split("[")[0] in known}
-    partial = getattr(serializer.root, "partial", False)
-    return nest(data, record.description, ignore=taken, partial=partial)
+    ignored = {key for key in data if key in known or key.split(".")[0].split("[")[0] in known}
+    description = options.description if options.is_dynamic else _NO_FIELDS
+    return nest(
+        data, description, ignore=ignored, partial=getattr(serializer.root, "partial", False)
+    )
 
 
 def without_leading_dots(data: Any) -> MultiValueDict[str, Any]:

@@ -2,264 +2,275 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from contextlib import nullcontext, suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
+from django.db.models import Model
 from rest_framework.exceptions import ValidationError
 from rest_framework.fields import SkipField, empty, get_error_detail
 from rest_framework.serializers import Serializer
 
 import eon
-from eon.adapters import ABSENT, FAILED, Binding, FieldCheck
+from eon.adapters import ABSENT, FAILED, Checked, merge_terms
+from eon_django._columns import DocumentColumn, Unchecked, empty_term, is_empty, to_column
+from eon_django._row_walk import RowWalk
+from eon_django._storable import require_storable
+from eon_django._stored import as_value, stored_value
 from eon_django._timezones import from_django, to_django
-from eon_django.rest._context import LazyContext
 from eon_django.rest._errors import error_detail
 from eon_django.rest._fields.field import EonField, Skipped
-from eon_django.rest._instance import (
-    Lazy,
-    attribute,
-    complete,
-    held,
-    overlay,
-    stored_behind,
-    stored_value,
-)
+from eon_django.rest._instance import complete, overlay, require_whole, stored_behind
 from eon_django.rest._secrets import secret_names
-from eon_django.rest._serializers.plan import FOREIGN, Record, Stage
+from eon_django.rest._serializers.nested_rows import NestedRows
+from eon_django.rest._serializers.plan import SerializerPlan
 from eon_django.rest._serializers.undeclared import undeclared
 
 
-class Validation:
-    """One piece of input on its way through a serializer's fields, in the order that eon asks."""
+class SerializerWalk(RowWalk):
+    """``data`` is ``None`` for a stored row that is checked only because its parent changed."""
 
-    #: Whether a field that a full update leaves out keeps what is stored.
-    keeps_unsent = False
+    plan: SerializerPlan
 
-    _fresh: FieldCheck
-    _update: FieldCheck
-    _main: FieldCheck
-
-    def __init__(self, serializer: Any, data: Mapping[Any, Any]) -> None:
-        self.serializer, self.data = serializer, data
-        self.record: Record = serializer._eon_record()
-        self.keys: dict[str, str] = serializer._eon_keys()
-        fields = serializer._eon_fields()
-        #: The serializer's fields, by key.
-        self.fields = {key: fields[name] for name, key in self.keys.items()}
-        #: The keys that the sender may set.
-        self.writable = {self.keys[field.field_name] for field in serializer._writable_fields}
-        self.partial = getattr(serializer.root, "partial", False)
-        self.instance = stored_behind(serializer)
-        self.stored = Lazy(self.record.entries, self._fetch)
-        self.context = LazyContext(serializer)
-        self.secret = partial(secret_names, serializer)
-        #: What each key supplies to its dependants: a value, ``None`` or `FAILED`.
-        self.siblings: dict[str, Any] = {}
+    def __init__(self, serializer: Any, data: Mapping[Any, Any] | None, instance: Any) -> None:
+        plan = serializer._eon_plan()
+        super().__init__(plan, plan.options.model, serializer._eon_context())
+        self.serializer, self.data, self.instance = serializer, data, instance
+        self.creating = instance is None
+        self.merges = getattr(serializer.root, "partial", False)
+        self.writable = {plan.keys[each.field_name]: each for each in serializer._writable_fields}
         #: What goes into ``validated_data``, by key.
         self.values: dict[str, Any] = {}
         self.errors: dict[str, Any] = {}
-        #: Issues that no field has reported, with paths that start at the record.
-        self.issues: list[eon.Issue] = []
+        self._issues: dict[Any, list[eon.Issue]] = {}
+        self._is_incomplete = False
+        #: What a field gave, for the types that have yet to see it.
+        self._given: dict[str, Any] = {}
+        self._was_read: set[str] = set()
 
-    def run(self) -> dict[str, Any]:
+    @cached_property
+    def row(self) -> Any:
+        model: Any = self.plan.options.model
+        return self.instance if isinstance(self.instance, Model) else model()
+
+    def validate(self) -> dict[str, Any]:
         """Return the validated data, or raise DRF's `ValidationError`."""
-        self.serializer._eon_validation = self
+        self.serializer._eon_walk = self
         try:
-            for stage in self.record.stages:
-                self._settle(stage)
-            rest = self._finish()
-        except eon.CheckError as error:
-            self.issues += error.issues
+            rest = self._run_with_undeclared()
         finally:
-            self.serializer._eon_validation = None
-        if self.errors or self.issues:
+            self.serializer._eon_walk = None
+        if self.errors or self._issues or self._is_incomplete:
             raise ValidationError(self._all_errors())
         validated: dict[str, Any] = {}
-        for key, entry in self.record.entries.items():
-            if key in self.values and (entry.source or self.values[key] is not None):
-                self.serializer.set_value(validated, list(entry.source), self.values[key])
+        for key in dict.fromkeys([*self.plan.infos, *self.values]):
+            source, value = self.plan.info(key).source, self.values.get(key, ABSENT)
+            if value is not ABSENT and (source or value is not None):
+                if self._is_typed_column(key):
+                    value = self.attribute(key, from_django(value))
+                self.serializer.set_value(validated, list(source), value)
         validated.update(to_django(rest))
         return validated
 
-    def read(self, field: EonField, term: Any) -> Any:
-        """Return the value of what was sent for a field, or raise `CheckError`."""
-        key = self.keys[field.field_name or ""]
-        if not self.partial or term is ABSENT:
-            return self._fresh.check(key, term)
-        return field._merge(self._update, key, self.instance, term)
-
-    # One key at a time
-
-    def _settle(self, stage: Stage) -> None:
-        binding = Binding(
-            stage.type, siblings=self.siblings, context=self.context, secret=self.secret
-        )
-        self._fresh = self._update = binding.fields()
-        if self.partial or self.instance is not None:
-            self._update = binding.fields(
-                stored=self.stored, old_siblings=self._old_siblings(stage)
-            )
-        if stage is self.record.main:
-            self._main = self._fresh
-        for key in self._fresh.order:
+    def _run_with_undeclared(self) -> dict[str, Any]:
+        """Settle every key, and return what is kept of the input that none of them is for."""
+        data, kept = self.data, {}
+        if data is not None and self.plan.options.unknown != "ignore":
+            # Only what the sender can set, and has left out, is suggested for a misspelt key.
+            names = [each.field_name for each in self.writable.values()]
+            unsent = [name for name in names if name not in data]
             try:
-                value = self._value(key)
-            except ValidationError as error:
-                self.errors[key], value = error.detail, FAILED
-            except DjangoValidationError as error:
-                self.errors[key], value = get_error_detail(error), FAILED
+                terms = undeclared(data, self.serializer)
+                kept = self.undeclared(terms, self.plan.options.unknown, unsent)
             except eon.CheckError as error:
-                self._report(key, error.issues)
-                value = FAILED
-            except Skipped:
-                value = FAILED
-            self._fresh.put(key, value)
-            self._update.put(key, value)
-            self.siblings[key] = None if value is ABSENT else value
+                self.report(None, error.issues)
+        self.run(self.writable)
+        return kept
 
-    def _report(self, key: str, issues: list[eon.Issue]) -> None:
-        if issues and key in self.writable:
-            self.errors[key] = error_detail(issues)
-        else:
-            self.issues += [replace(issue, path=(key, *issue.path)) for issue in issues]
+    def _is_typed_column(self, key: str) -> bool:
+        return key in self.columns and key in self.plan.options.types
 
-    def _old_siblings(self, stage: Stage) -> dict[str, Any]:
-        return {key: self.stored.get(key) for key in stage.outer}
+    # What is sent
 
-    def _value(self, key: str) -> Any:
-        """Return what a key settles to, for its dependants and for the record's own rule."""
-        if (other := self.record.entries[key].same_as) is not None:
-            return self.siblings[other]
-        if key not in self.writable:
-            return self._unsent(key)
-        field = self.fields[key]
+    def can_set(self, key: Any) -> bool:
+        return key in self.writable
+
+    def sent(self, key: Any) -> Any:
+        field = self.writable.get(key)
+        answer: Any = FAILED
+        with self._catching(key):
+            answer = self._spread(key) if field is None else self._from_field(key, field)
+        link, parent = self.serializer._eon_parent
+        if link is not None and key == link.name and answer is not FAILED:
+            return Checked(parent)
+        return answer
+
+    @contextmanager
+    def _catching(self, key: str) -> Iterator[None]:
         try:
-            value = self._hooked(field, self._validate(key, field))
+            yield
+        except ValidationError as error:
+            self.errors[key] = error.detail
+        except DjangoValidationError as error:
+            self.errors[key] = get_error_detail(error)
+        except eon.CheckError as error:
+            self.report(key, [replace(each, path=(key, *each.path)) for each in error.issues])
+        except Skipped:
+            self.report(key, [])
+
+    def _from_field(self, key: str, field: Any) -> Any:
+        rows = NestedRows.behind(self, key, field)
+        try:
+            with rows.given_the_parent() if rows else nullcontext():
+                value = self._run_field(field)
+            if self._needs_types(key, field, value):
+                self._given[key] = value = self._completed(key, field, value)
+                return self.converted(key, value)
+            return Checked(self._keep(key, field, value))
         except Skipped:
             raise
         except SkipField:
-            return self._unsent(key) if self.partial or self.keeps_unsent else ABSENT
-        self.values[key] = value
-        if self.partial and isinstance(value, Mapping):
-            if isinstance(field, Serializer):
-                return overlay(field, stored_behind(field), from_django(value))
-            if isinstance(field, EonField) and field.source == "*":
-                sent = field.get_value(self.data)
-                self.values[key] = changes(value, sent, to_django(self.stored.get(key, {})))
-        return from_django(value)
+            if rows and not self.creating:
+                rows.revalidate(SerializerWalk)
+            # A full update of a row leaves a column as it is. Anything else then lacks the key.
+            return ABSENT if self.merges or self.columns else Checked(ABSENT)
 
-    def _validate(self, key: str, field: Any) -> Any:
+    def _run_field(self, field: Any) -> Any:
+        if self.data is None:
+            raise SkipField
         term = field.get_value(self.data)
-        if isinstance(field, EonField) or not self.partial or term is empty:
+        if isinstance(field, EonField) or not self.merges or term is empty:
             return field.run_validation(term)
         is_new = isinstance(field, Serializer) and stored_behind(field) is None
         with complete(field.root) if is_new or hasattr(field, "child") else nullcontext():
             return field.run_validation(term)
 
-    def _hooked(self, field: Any, value: Any) -> Any:
-        hook = getattr(self.serializer, f"validate_{field.field_name}", None)
-        return value if hook is None else hook(value)
+    def read(self, key: Any, term: Any) -> Any:
+        self._was_read.add(key)
+        return super().read(key, term)
 
-    def _unsent(self, key: str) -> Any:
-        """Return the value of a key that the sender did not set, or may not."""
-        if self.instance is None:
-            return self._initial(key)
-        if self.record.entries[key].guarded and self.record.sources[key]:
-            value = self._update.check(key)
-            return value if value == self.stored.get(key, ABSENT) else self._changed(key, value)
-        return self.stored.get(key, ABSENT) if self._is_needed(key) else ABSENT
+    def _needs_types(self, key: str, field: Any, value: Any) -> bool:
+        """Return whether a field gave a column's value without its types having seen it."""
+        if key in self._was_read or key not in self.columns or not self.plan.describe(key):
+            return False
+        return not is_empty(value) if isinstance(field, EonField) else value is not None
 
-    def _is_needed(self, key: str) -> bool:
-        return key in self.record.suppliers or key in self.record.ruled
+    def _completed(self, key: str, field: Any, value: Any) -> Any:
+        """Return the whole document, of which a nested serializer's PATCH gives a part."""
+        column, description = self.columns[key], self.description(key)
+        if (
+            not (description and self.merges and isinstance(field, Serializer))
+            or column.is_relation
+        ):
+            return value
+        stored = stored_behind(field)
+        return merge_terms(
+            description, stored.raw if isinstance(stored, Unchecked) else stored, value
+        )
 
-    def _initial(self, key: str) -> Any:
-        """Return what such a key starts out as."""
-        value = self._field_default(key) if self._is_needed(key) else ABSENT
-        return self._type_default(key) if value is ABSENT else value
-
-    def _field_default(self, key: str) -> Any:
-        if key in self.fields:
-            with suppress(SkipField):
-                return from_django(self.fields[key].get_default())
+    def _spread(self, key: str) -> Any:
+        """Return what a field with ``source="*"`` gives for a column that has no field."""
+        spreading = [each for each in self.writable if not self.plan.infos[each].source]
+        for other in spreading if key in self.columns else ():
+            if self.value(other) is FAILED:
+                return FAILED
+            if key in (self.values.get(other) or ()):
+                return self.converted(key, self.values[other][key])
         return ABSENT
 
-    def _type_default(self, key: str) -> Any:
-        if not self.record.entries[key].guarded or self.record.descriptions[key].default is ABSENT:
-            return ABSENT
-        return self._changed(key, self._fresh.check(key))
+    # What is kept
 
-    def _changed(self, key: str, value: Any) -> Any:
-        """Have a value saved that nobody sent, once it passes what a sent one must pass."""
-        if value is ABSENT:
-            return value
-        value = to_django(value)
-        if key in self.writable:
-            field = self.fields[key]
-            if value is not None:
-                field.run_validators(value)
-            with suppress(SkipField):
-                value = self._hooked(field, value)
+    def accept(self, key: Any, value: Any) -> Any:
+        """Take a value that a field did not give as it is, once it passes what a sent one must."""
+        field, given = self.writable.get(key), self._given.get(key, ABSENT)
+        if field is None:
+            if value is ABSENT or self.is_derived(key):
+                return value
+            self.values[key] = to_django(value)
+            is_fit = key not in self.columns or self.fits_column(key, self.attribute(key, value))
+            return value if is_fit else FAILED
+        result: Any = FAILED
+        with self._catching(key):
+            kept = given if value is ABSENT else to_django(value)
+            if kept is not None and kept != given and not isinstance(field, Serializer):
+                field.run_validators(
+                    to_column(self.columns[key], kept) if given is not ABSENT else kept
+                )
+            try:
+                result = value if kept is ABSENT else self._keep(key, field, kept)
+            except SkipField:
+                self.values[key], result = ABSENT if given is not ABSENT else kept, value
+        return result
+
+    def _keep(self, key: str, field: Any, value: Any) -> Any:
+        """Run a field's hook and keep the value. Return what dependants see of it."""
+        source = field.source_attrs
+        column = self.columns.get(source[0]) if len(source) == 1 else None
+        if column is not None and key != source[0] and not is_empty(value):
+            value = to_django(self.adopt(source[0], from_django(value)))  # Its second field.
+        require_storable(column, value)
+        if isinstance(column, DocumentColumn) and self._is_typed_column(column.name):
+            require_whole(column, value)
+        if hook := getattr(self.serializer, f"validate_{field.field_name}", None):
+            value = hook(value)
         self.values[key] = value
+        if self.merges and isinstance(value, Mapping):
+            if isinstance(field, Serializer):
+                return overlay(field, stored_behind(field), from_django(value))
+            if isinstance(field, EonField) and not source:
+                old = self.old_value(key)
+                sent = field.get_value(self.data or {})
+                self.values[key] = changes(value, sent, {} if old is ABSENT else to_django(old))
+        if column is not None and is_empty(value):
+            description = self.description(key)
+            return ABSENT if description is None else empty_term(value, description)
         return from_django(value)
 
-    def _fetch(self, key: str) -> Any:
-        entry = self.record.entries[key]
-        if entry.read_only:
-            found, get = entry.shown(self.serializer, self.instance), attribute
-        else:
-            found, get = held(self.instance, entry.source), held
-        if entry.spec is FOREIGN or entry.same_as or found is ABSENT:
-            return from_django(found)
-        return stored_value(found, self.record.descriptions[key], get)
+    # What is stored
 
-    # The record as a whole
+    def stored(self, key: Any) -> Any:
+        info, description = self.plan.info(key), self.description(key)
+        if self.creating and not info.is_removed:
+            with suppress(SkipField):
+                return from_django(self.serializer.fields[info.name].get_default())
+        if key in self.columns and (self.creating or isinstance(self.instance, Model)):
+            return super().stored(key)
+        if info.read_only:
+            return as_value(info.shown(self.serializer, self.instance), description, call=True)
+        return stored_value(self.instance, info.source, description)
 
-    def _finish(self) -> dict[str, Any]:
-        """Deal with the keys that no entry declares, run the decl's rule, and return those kept."""
-        rest = undeclared(self.data, self.serializer, self.record)
-        # Only what the sender can set, and has left out, is suggested for a misspelt key.
-        taken = [
-            key
-            for key in self.record.main.description.fields
-            if key in self.data or key not in self.writable or key != self.fields[key].field_name
-        ]
-        kept = self._main.unknown({**dict.fromkeys(taken), **rest})
-        if self.record.ruled and not (self.errors or self.issues):
-            try:
-                self._main.finish(kept)
-            except eon.CheckError as error:
-                self.issues += [issue for issue in error.issues if not self._lacked_a_key(issue)]
-        return kept
+    def empty(self, key: Any) -> Any:
+        if key in self.columns:
+            return super().empty(key)
+        return self.values.get(key, ABSENT)
 
-    def _lacked_a_key(self, issue: eon.Issue) -> bool:
-        """Return whether the rule tripped over a required key that nothing here could supply."""
-        key = issue.cause.args[0] if isinstance(issue.cause, KeyError) and issue.cause.args else ""
-        field = self.record.ruled.get(key)
-        return field is not None and not field.optional and self.siblings[key] is None
+    # Errors
+
+    def secrets(self) -> Iterable[str]:
+        return secret_names(self.serializer)
+
+    def report(self, key: Any, issues: list[eon.Issue]) -> None:
+        self._is_incomplete = True
+        if key in self.writable:
+            issues = [replace(issue, path=issue.path[1:]) for issue in issues]
+        elif key is not None:  # The sender cannot set it, so it is no field's.
+            key, issues = None, [replace(each, path=(), message=str(each)) for each in issues]
+        if issues:
+            self._issues.setdefault(key, []).extend(issues)
 
     def _all_errors(self) -> dict[Any, Any]:
-        named = {
-            field.field_name: self.errors[key]
-            for key, field in self.fields.items()
-            if key in self.errors
-        }
-        others = self.serializer._eon_errors_for(self._placed(self.issues)) if self.issues else {}
-        return named | others
-
-    def _placed(self, issues: Iterable[eon.Issue]) -> Iterable[eon.Issue]:
-        """Put each issue at its field. One at a key that the sender cannot set has none."""
-        for issue in issues:
-            key: Any = issue.path[0] if issue.path else None
-            if key in self.writable:
-                yield replace(issue, path=(self.fields[key].field_name, *issue.path[1:]))
-            elif key in self.record.entries:
-                yield replace(issue, path=(), message=str(issue))
-            else:
-                yield issue
+        errors = {}
+        for key, field in self.writable.items():
+            if key in self._issues:
+                errors[field.field_name] = error_detail(self._issues[key])
+            elif key in self.errors:
+                errors[field.field_name] = self.errors[key]
+        if None in self._issues:
+            errors |= self.serializer._eon_errors_for(self._issues[None])
+        return errors | {key: each for key, each in self.errors.items() if key not in self.writable}
 
 
 def changes(value: Mapping[Any, Any], sent: Any, stored: Mapping[Any, Any]) -> dict[Any, Any]:

@@ -17,6 +17,7 @@ from rest_framework.request import Request
 
 import eon
 from eon.adapters import Binding, Description, describe
+from eon_django._context import request_context
 from eon_django._timezones import to_django
 from eon_django._uses import Use, finder
 from eon_django.rest._errors import serializer_errors
@@ -78,9 +79,7 @@ class Check:
         raise NotImplementedError
 
     def value(self, request: HttpRequest) -> Any:
-        context: dict[str, Any] = {"request": request}
-        if hasattr(request, "user"):
-            context["user"] = request.user
+        context = request_context(request)
         try:
             try:
                 term = self.term(request)

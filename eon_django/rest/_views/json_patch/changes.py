@@ -258,8 +258,8 @@ def _without_fixed_fields(serializer: Any) -> Description | None:
     """Return a serializer's decl, if it is one that chooses its fields from the data."""
     if not isinstance(serializer, EonSerializer):
         return None
-    description = serializer._eon_record().description
-    return description if description.dynamic or description.shape != "record" else None
+    options = serializer._eon_options()
+    return options.description if options.is_dynamic else None
 
 
 def _whole(term: Any) -> Any:

@@ -1,0 +1,48 @@
+"""What a model form tells its model, so that nothing is said, checked or converted twice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import models
+
+from eon.adapters import Memo
+from eon_django._columns import copy_row
+from eon_django._context import Layer
+
+_KEY = "_eon_submit"
+
+
+@dataclass
+class Submit:
+    """It stays on the instance from the form's first change until the instance is cleaned."""
+
+    #: The row before the form changed it.
+    before: models.Model
+    #: The columns that the form has set.
+    assigned: set[str] = field(default_factory=set)
+    #: By column, an attribute that the form's types gave, and the value that it stands for.
+    checked: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    #: The fields that failed in the form, or were skipped.
+    failed: set[str] = field(default_factory=set)
+    memo: Memo | None = None
+    context: Layer = dict
+    #: Gives the names that the form does not show, if the form is known.
+    secrets: Callable[[], Iterable[str]] | None = None
+
+
+def begin_submit(instance: models.Model) -> Submit:
+    if _KEY not in vars(instance):
+        vars(instance)[_KEY] = Submit(copy_row(instance))
+    submit: Submit = vars(instance)[_KEY]
+    return submit
+
+
+def current_submit(instance: models.Model | None) -> Submit | None:
+    return None if instance is None else vars(instance).get(_KEY)
+
+
+def end_submit(instance: models.Model) -> None:
+    vars(instance).pop(_KEY, None)

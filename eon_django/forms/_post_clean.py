@@ -1,0 +1,60 @@
+"""The end of a form's cleaning, when a model form hands over to its model."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from eon_django._submit import Submit, begin_submit, end_submit
+from eon_django.forms._secrets import secret_names
+
+if TYPE_CHECKING:
+    from eon_django.forms._form_state import FormState
+
+
+def post_clean(state: FormState, stock: Callable[[], None]) -> None:
+    form, instance = state.form, state.instance
+    if instance is None:
+        stock()
+    else:
+        submit = _hand_over(state, instance)
+        try:
+            stock()
+        finally:
+            end_submit(instance)
+        _note_changes_by_parent(state, instance, submit.before)
+    # Until now an empty list has kept each skipped field away from the model's validation.
+    skipped = [name for name, errors in form.errors.items() if not errors]
+    for name in skipped:
+        del form.errors[name]
+    if skipped and not form.errors:
+        message = _("Cannot be checked, because a field that it depends on is not valid.")
+        form.add_error(skipped[0], ValidationError(message, "missing_parameter"))
+
+
+def _hand_over(state: FormState, instance: models.Model) -> Submit:
+    end_submit(instance)
+    submit, cleaning = begin_submit(instance), state.cleaning
+    submit.checked = cleaning.checked | cleaning.changed
+    submit.failed, submit.memo = {*state.form.errors, *cleaning.failed}, cleaning.memo
+    submit.context, submit.secrets = state.form_context, partial(secret_names, state)
+    for name, (attribute, _value) in cleaning.changed.items():
+        setattr(instance, name, attribute)
+    return submit
+
+
+def _note_changes_by_parent(state: FormState, row: Any, before: models.Model) -> None:
+    """Count as changed what an inline's parent gave another value, or the row is not saved."""
+    form = state.form
+    for parent in () if row._state.adding else state.parents:
+        for name, column in state.columns.items():
+            if not column.generated and parent in state.plan.sources(name):
+                changed = name if name in form.fields else parent
+                is_same = getattr(row, name) == getattr(before, name)
+                if not is_same and changed not in form.changed_data:
+                    form.changed_data.append(changed)

@@ -1,0 +1,96 @@
+"""How a stock model form, which asks only the columns, comes to follow ``eon_decl``.
+
+Two public methods are replaced on each column object that a type reads. No class is changed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import ImproperlyConfigured
+from django.db import models
+
+import eon
+from eon_django._columns import Column, columns
+from eon_django._decls import Record, model_plan, model_record
+from eon_django._expressions import input_columns
+from eon_django._submit import begin_submit
+from eon_django.forms._model_fields import column_formfield
+
+_HOOKS = ("formfield", "save_form_data")
+
+
+def connect_columns(model: type[models.Model]) -> None:
+    """Hook a new model's columns; all of them, until `disconnect_unread` knows which are read."""
+    for column in _read_columns(model):
+        if "formfield" not in vars(column):
+            vars(column).update(
+                formfield=partial(_formfield, column, column.formfield),
+                save_form_data=partial(_save_form_data, column, column.save_form_data),
+            )
+
+
+def disconnect_unread() -> None:
+    every = apps.get_models(include_swapped=True)
+    typed = [model for model in every if getattr(model, "eon_decl", None) is not None]
+    read = {id(column) for model in typed for column in _read_columns(model)}
+    for column in (column for model in typed for column in model._meta.concrete_fields):
+        if id(column) not in read:
+            _disconnect(column)
+
+
+def _disconnect(column: Column) -> None:
+    if getattr(vars(column).get("formfield"), "func", None) is _formfield:
+        for name in _HOOKS:
+            del vars(column)[name]
+
+
+def _read_columns(model: type[models.Model]) -> Iterable[Column]:
+    named = columns(model)
+    try:
+        record = model_record(model)
+        if record is None:
+            return ()
+        taken = model_plan(model, record).taken
+        read = [named[name] for name in (*record.fields, *taken)]
+        generated = [column for column in read if column.generated]
+        if _needs_the_form(record, [named[name] for name in taken]) or (
+            generated and not apps.models_ready
+        ):
+            return named.values()
+    except (eon.DeclError, ImproperlyConfigured):
+        return named.values()  # A name is not registered yet, or a system check will report it.
+    for column in read:
+        read += set(input_columns(column)).difference(read) if column.generated else ()
+    return read
+
+
+def _needs_the_form(record: Record, taken: list[Column]) -> bool:
+    """Return whether a form must be reached even if it has none of the columns that are read.
+
+    The admin's context comes by the form. And a formset saves only forms that changed, so it must
+    be told when an inline's parent has made a project's type convert a column anew.
+    """
+    types = record.description.types()
+    converts = any(
+        issubclass(cls, eon.Prim) and not cls.__module__.startswith("eon.") for cls in types
+    )
+    by_relation = any(column.is_relation for column in taken)
+    return bool(record.description.context) or (converts and by_relation)
+
+
+def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
+    # A library that copies a column, as for each language, copies the hooks with it.
+    for other in column.model._meta.concrete_fields:
+        if other is not column and vars(other).get("formfield") is vars(column).get("formfield"):
+            _disconnect(other)
+    return column_formfield(column, formfield, **kwargs)
+
+
+def _save_form_data(column: Column, save: Callable[..., Any], instance: Any, data: Any) -> None:
+    if getattr(instance, "eon_decl", None) is not None:
+        begin_submit(instance).assigned.add(column.name)
+    save(instance, data)
