@@ -10,6 +10,8 @@ from django.test import TransactionTestCase
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
+from eon.adapters import warn_once
+
 DATABASE_FIXTURES = {"db", "transactional_db", "live_server"}
 
 examples = os.environ.get("EON_TEST_EXAMPLES")
@@ -30,6 +32,11 @@ def default_language():
     """A request leaves its language active."""
     yield
     translation.deactivate()
+
+
+@pytest.fixture(autouse=True)
+def warnings_not_yet_given():
+    warn_once.cache_clear()
 
 
 def uses_database(item):

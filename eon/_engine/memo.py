@@ -20,6 +20,8 @@ class Memo:
 
     def __init__(self) -> None:
         self._calls: dict[Hashable, list[tuple[str, tuple[Any, ...], Any]]] = defaultdict(list)
+        #: By key, what dependants have of a record that was refused.
+        self.remains: dict[Any, Any] = {}
 
     def call(
         self, field: Field, method: Any, arguments: tuple[Any, ...], run: Run, depth_left: int

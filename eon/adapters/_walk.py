@@ -34,7 +34,7 @@ class Walk(BaseWalk):
     ) -> None:
         super().__init__(plan._fields, Run(context), host.limits.max_depth - 1, memo=memo)
         self.plan = plan
-        self._remains: dict[Any, Any] = {}
+        self._remains: dict[Any, Any] = {} if memo is None else memo.remains
         self._distrusted: set[Any] = set()
         self._kept: dict[Any, Any] | None = {}
 

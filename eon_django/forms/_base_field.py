@@ -15,7 +15,7 @@ from django.utils.html import escape
 import eon
 from eon.adapters import ABSENT, Description
 from eon_django._errors import validation_error
-from eon_django.forms._widget_choice import fixed_default
+from eon_django.forms._widget_choice import fixed_default, must_be_ticked
 from eon_django.forms._widget_values import Choice, Choices, Control
 
 
@@ -66,7 +66,9 @@ class TypedField(forms.Field):
 
     def _needs_input(self, widget: forms.Widget) -> bool:
         """Return whether the type refuses what an untouched widget sends."""
-        if isinstance(widget, forms.CheckboxInput) or self._description.empty_term is not ABSENT:
+        if isinstance(widget, forms.CheckboxInput):
+            return must_be_ticked(self._description)
+        if self._description.empty_term is not ABSENT:
             return False
         return not isinstance(self._control, Choices) or bool(
             self._control.keywords.get("minItems")

@@ -79,9 +79,13 @@ class EonFormField(TypedField):
             return None
         try:
             binding = self._binding()
-            return binding.dump(_initial_value(binding, value))
+            is_value = self._is_stored_value(value)
+            return binding.dump(from_django(value) if is_value else _initial_value(binding, value))
         except eon.CheckError:
             return value
+
+    def _is_stored_value(self, initial: Any) -> bool:
+        return self._form is not None and form_state(self._form).is_stored(self._name, initial)
 
     def _is_new(self) -> bool:
         """Return whether an initial ``None`` means that there is no value yet, rather than null."""
@@ -113,15 +117,15 @@ class EonFormField(TypedField):
 
     def _is_same_value(self, term: Any, shown: Any, initial: Any) -> bool:
         """Compare by value. What the cleaning has read, and what a row holds, is not read again."""
-        binding, known, is_value = self._binding(), None, False
+        binding, known = self._binding(), None
         if self._form is not None:
             state = form_state(self._form)
             if state.cleaning.terms.get(self._name, ABSENT) == term:
                 known = state.cleaning.checked.get(self._name)
-            is_value = initial is not None and self._name in state.columns
         value = binding.read(term) if known is None else known[1]
         if value is ABSENT or same_json(binding.dump(value), shown):
             return value is not ABSENT
+        is_value = initial is not None and self._is_stored_value(initial)
         return self.type.equals(from_django(initial) if is_value else binding.read(shown), value)
 
     # Cleaning

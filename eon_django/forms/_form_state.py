@@ -74,6 +74,8 @@ class FormState:
         self.form, self.own, self.sees_siblings = form, own, sees_siblings
         #: The initial values of the stock fields whose ``initial`` has been replaced by the dump.
         self.dumped: dict[str, Any] = {}
+        #: A copy of the instance from before the form changed it, once it has.
+        self.before: models.Model | None = None
         self._planned: tuple[list[Any], Plan] | None = None
         self._cleaning = Cleaning(None, Memo())
 
@@ -179,6 +181,11 @@ class FormState:
             given = form.get_initial_for_field(form.fields[name], name)
         given = given() if callable(given) else given
         return ABSENT if is_empty(given) else from_django(given)
+
+    def is_stored(self, name: str, initial: Any) -> bool:
+        """Return whether an initial value is what a saved row holds, and so is no term."""
+        row = self.instance if self.before is None else self.before
+        return row is not None and not row._state.adding and vars(row).get(name, ABSENT) is initial
 
     def display(self, name: str) -> Display:
         """Return the type that reads a field, among the initial values.

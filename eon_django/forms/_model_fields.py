@@ -69,7 +69,7 @@ class ColumnField(EonFormField):
         elif "class" in stock.widget.attrs and isinstance(self.widget, TypedInput):
             self.widget.attrs["class"] = stock.widget.attrs["class"]
         if isinstance(self.widget, forms.CheckboxInput):
-            self.required = False
+            self.required = self._needs_input(self.widget)
         if isinstance(self.widget, forms.MultiWidget):
             self.hidden_widget = stock.hidden_widget
 

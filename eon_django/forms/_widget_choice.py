@@ -38,6 +38,8 @@ def control_for(
     if is_password(description) and _is_scalar(description):
         return Password(description, "password")
     element = description.element if description.shape == "list" else None
+    if kind in (None, "select") and must_be_ticked(description) and not may_be_unset:
+        return Checkbox(description)
     if kind in (None, "select") and description.labels() is not None:
         return Choice(description, _labels(description))
     if element is not None and kind in (None, "select") and element.labels() is not None:
@@ -54,6 +56,12 @@ def control_for(
         return Checkbox(description)
     controls = {"number": Number, "date": Moment, "time": Moment, "datetime-local": Moment}
     return controls.get(str(kind), Control)(description, str(kind))
+
+
+def must_be_ticked(description: Description) -> bool:
+    """Return whether a type takes only true, as ``Literal(True)`` does."""
+    is_only_true = description.keywords().get("const") is True
+    return is_only_true and not (description.optional or description.nullable)
 
 
 def _labels(description: Description) -> Options:

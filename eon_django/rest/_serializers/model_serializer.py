@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+from django.db.models import BooleanField
 from rest_framework.serializers import JSONField, ModelSerializer
 
 from eon.adapters import ABSENT, describe
@@ -58,6 +59,10 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]): 
             kwargs.setdefault("allow_null", kwargs.get("allow_blank", False))
         if description.optional and description.default is ABSENT and "read_only" not in kwargs:
             kwargs.setdefault("required", True)  # The column cannot do without a value.
+        if isinstance(model_field, BooleanField) and not model_field.null:
+            has_default = model_field.has_default() or model_field.has_db_default()
+            if not (has_default or description.optional or "read_only" in kwargs):
+                kwargs["required"] = True  # Left out, it would be saved as null.
         return ColumnField, {"spec": spec, "column": model_field, "stock": stock, **kwargs}
 
     def include_extra_kwargs(self, kwargs: Any, extra_kwargs: Any) -> Any:

@@ -15,7 +15,7 @@ from rest_framework.fields import SkipField, empty, get_error_detail
 from rest_framework.serializers import Serializer
 
 import eon
-from eon.adapters import ABSENT, FAILED, Checked, merge_terms
+from eon.adapters import ABSENT, FAILED, Checked, Description, merge_terms
 from eon_django._columns import DocumentColumn, Unchecked, empty_term, is_empty, to_column
 from eon_django._row_walk import RowWalk
 from eon_django._storable import require_storable
@@ -92,6 +92,11 @@ class SerializerWalk(RowWalk):
 
     def _is_typed_column(self, key: str) -> bool:
         return key in self.columns and key in self.plan.options.types
+
+    def description(self, key: Any) -> Description | None:
+        """A column's field may take null where the model's own type does not."""
+        record = self.plan.options.model_record
+        return (record and record.fields.get(key)) or super().description(key)
 
     # What is sent
 

@@ -1,10 +1,11 @@
 from django.db import models
 
 import eon
-from eon.types import Boolean, Choice, Date, DateTime, Email, Integer, Optional, String
+from eon.types import Boolean, Choice, Date, DateTime, Email, Integer, Literal, Optional, String
 from eon.world import Amount, Country, Currency, Phone, PostalCode
-from eon_django.models import EonModelMixin
+from eon_django.models import EonJSONField, EonModelMixin
 from tests.core.samples import Cents
+from tests.models.models_app.eon_types import Minor
 
 
 class Stay(eon.Rec):
@@ -52,3 +53,124 @@ class Booking(EonModelMixin, models.Model):
     note = models.CharField(max_length=3, null=True, blank=True)
 
     eon_decl = Stay
+
+
+class Tour(eon.Rec):
+    fields = {
+        "phone": Phone,
+        "postal_code": Optional(PostalCode),
+        "country": Country,
+        "price": Minor,
+        "fee": Minor,
+        "currency": Choice(["EUR", "JPY", "KWD"]),
+        "end": Optional(Date(min=eon.Ref("start"))),
+        "start": Date,
+        "seats": Integer(max=eon.Ref("price")),
+    }
+
+    def validate(self, value, params):
+        if value["fee"] > value["price"]:
+            raise eon.Invalid("Must not be more than the price.", "too_much", ["fee"])
+
+
+class TourColumns(models.Model):
+    phone = models.CharField(max_length=16)
+    postal_code = models.CharField(max_length=16, blank=True)
+    country = models.CharField(max_length=2, default="GB")
+    price = models.IntegerField()
+    fee = models.IntegerField(default=500)
+    currency = models.CharField(max_length=3, default="EUR")
+    end = models.DateField(null=True, blank=True)
+    start = models.DateField()
+    seats = models.IntegerField(default=20)
+
+    class Meta:
+        abstract = True
+
+
+class Trip(EonModelMixin, TourColumns):
+    eon_decl = Tour
+
+
+class UntypedTrip(TourColumns):
+    pass
+
+
+class Stop(EonModelMixin, models.Model):
+    trip = models.ForeignKey(Trip, models.CASCADE, related_name="stops")
+    day = models.DateField()
+    toll = models.IntegerField()
+
+    eon_decl = {
+        "day": Date(min=eon.Ref("trip.start")),
+        "toll": Minor(currency=eon.Ref("trip.currency")),
+    }
+
+
+class Postal(eon.Rec):
+    fields = {"street": String, "leaves": Date, "box": Optional(String)}
+
+    def validate(self, value, params):
+        if not value["street"] and "box" not in value:
+            raise eon.Invalid("Required without a box.", "required", ["street"])
+        return value["leaves"].year > 2000
+
+
+class Delivery(EonModelMixin, models.Model):
+    street = models.CharField(max_length=20, blank=True)
+    leaves = models.DateField(null=True, blank=True)
+    box = models.CharField(max_length=20, blank=True)
+
+    eon_decl = Postal
+
+
+class Signup(EonModelMixin, models.Model):
+    terms = models.BooleanField(default=False)
+    privacy = models.BooleanField(blank=True)
+
+    eon_decl = {"terms": Literal(True), "privacy": Literal(True)}
+
+
+class Invoice(EonModelMixin, models.Model):
+    created = models.DateField(auto_now_add=True)
+    count = models.IntegerField()
+    each = models.IntegerField(default=10)
+    total = models.GeneratedField(
+        expression=models.F("count") * models.F("each"),
+        output_field=models.IntegerField(),
+        db_persist=True,
+    )
+    paid = models.IntegerField(default=0)
+    due = models.DateField(null=True, blank=True)
+
+    eon_decl = {
+        "paid": Integer(max=eon.Ref("total")),
+        "total": Integer(max=1000),
+        "due": Date(min=eon.Ref("created")),
+    }
+
+
+class Details(eon.Rec):
+    parameters = ["kind"]
+
+    def decl(self, term, params):
+        return {"day": Date, "fee": Cents} if params["kind"] == "visit" else {"text": String}
+
+
+class Entry(EonModelMixin, models.Model):
+    kind = models.CharField(max_length=5)
+    details = models.JSONField()
+
+    eon_decl = {"details": Details}
+
+
+class Address(eon.Rec):
+    fields = {"postal_code": PostalCode, "country": Country}
+
+
+class Parcel(EonModelMixin, models.Model):
+    phone = models.CharField(max_length=16)
+    address = EonJSONField(Address)
+    note = models.CharField(max_length=16, blank=True)
+
+    eon_decl = {"phone": Phone(country=eon.Ref("address.country"))}
