@@ -99,6 +99,10 @@ EDITS = edits.ENTRANCES | {
         ({"price": "0.09"}, ("codes", {"seats": ["max_value"]})),
         # The price becomes 12, and the seats wait for that.
         ({"currency": "JPY", "seats": "13"}, ("codes", {"seats": ["max_value"]})),
+        (
+            {"currency": "KWD", "seats": "5000"},
+            ("value", STORED | {"currency": "KWD", "price": 12000, "fee": 5000, "seats": 5000}),
+        ),
     ],
 )
 def test_a_left_out_dependant_is_checked_again(changes, expected):
