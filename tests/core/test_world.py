@@ -2,6 +2,7 @@ import subprocess
 import sys
 from decimal import Decimal
 
+import i18naddress
 import pytest
 
 from eon import check_obj
@@ -74,10 +75,14 @@ def test_a_country_that_is_plain_text_never_gets_into_a_message():
 
 
 def test_the_example_in_a_message_is_a_postal_code_of_that_country():
+    stated = {}
     for country, _name in describe(Country).labels():
-        type = PostalCode(country=country)
-        example = issues(type.check, "?")[0].message.partition("such as ")[2].removesuffix(".")
-        assert not example or type.test(type.check(example)), country
+        message = issues(PostalCode(country=country).check, "?")[0].message
+        stated[country] = message.partition("such as ")[2].removesuffix(".")
+        known = i18naddress.get_validation_rules({"country_code": country}).postal_code_examples
+        assert stated[country].replace(" ", "") in ([c.replace(" ", "") for c in known] or [""])
+        assert not known or PostalCode(country=country).check(stated[country]) == stated[country]
+    assert (stated["PL"], stated["AE"]) == ("00-950", "")
 
 
 def run_python(code):
