@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from inspect import unwrap
-from types import FunctionType, MappingProxyType
+from types import MappingProxyType
 from typing import Any, ClassVar, NoReturn, Self
 
 from eon._equality import same
@@ -17,6 +16,7 @@ from eon._suggestions import nearest
 
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
+_LIBRARIES = ("eon", "typing", "builtins")
 _STATE = frozenset({"args", "_parts", "_overrides", "_display_type"})
 
 
@@ -45,8 +45,8 @@ class Declaration:
     _templates: ClassVar[Mapping[str, Any]] = SHARED_MESSAGES
     # The attributes of an instance that only save work, and that a copy must not inherit.
     _caches: ClassVar[frozenset[str]] = frozenset()
-    # Whether a user's method looks at ``self.args``, which in a shared plan holds only slots.
-    _reads_args: ClassVar[bool] = False
+    # What the project's own classes among the bases define, by name.
+    _own_members: ClassVar[Mapping[str, Any]] = _NOTHING
 
     #: The explicit arguments.
     args: Mapping[str, Any] = _NOTHING
@@ -72,8 +72,8 @@ class Declaration:
         members = [member for base in cls.__mro__ for member in vars(base).items()]
         cached = (name for name, member in members if isinstance(member, cached_property))
         cls._caches = frozenset({"_node", "_split", *cached})
-        if not cls.__module__.startswith("eon."):
-            cls._reads_args |= any(map(_mentions_args, vars(cls).values()))
+        own = (b for b in reversed(cls.__mro__) if b.__module__.partition(".")[0] not in _LIBRARIES)
+        cls._own_members = {name: member for base in own for name, member in vars(base).items()}
 
     def __init__(self, /, *positional: Any, **args: Any) -> None:
         """Take explicit arguments, and ``messages=``: templates by code for this use."""
@@ -250,12 +250,6 @@ class Declaration:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, args=MappingProxyType(state["args"]))
-
-
-def _mentions_args(member: Any) -> bool:
-    if isinstance(member, property | cached_property):
-        member = member.fget if isinstance(member, property) else member.func
-    return isinstance(member, FunctionType) and "args" in unwrap(member).__code__.co_names
 
 
 def _spell(part: Any) -> str:

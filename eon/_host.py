@@ -53,6 +53,7 @@ class Settings(TypedDict, total=False):
     rejections: Callable[[Exception], Sequence[Invalid]]
     unwrap: Callable[[Any], Any]
     discover: Callable[[], object]
+    debug: Callable[[], bool]
 
 
 class _Host:
@@ -64,6 +65,7 @@ class _Host:
         self.rejections: Callable[[Exception], Sequence[Invalid]] = lambda error: ()
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
         self.discover: Callable[[], object] = lambda: None
+        self.debug: Callable[[], bool] = lambda: False
 
 
 host = _Host()
@@ -79,6 +81,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
     - ``discover()``: imports modules that may register a name which was not found.
+    - ``debug()``: whether to log a warning when the ``validate`` of a record or list crashes.
     """
     if unknown := sorted(settings.keys() - vars(host).keys()):
         raise TypeError(f"configure() has no setting {unknown[0]!r}; it has {sorted(vars(host))}.")

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from eon._engine.callbacks import require_plain_callbacks
 from eon._engine.nodes.lists import NOT_A_LIST, ListNode
 from eon._engine.nodes.rec import RecNode
 from eon._errors import DeclError
 from eon._markers import ABSENT
 from eon._specs import AnonymousRecord, Spec, as_decl, as_fields, as_type
+from eon._strays import report_stray_fields
 from eon._type import T, Type
 
 if TYPE_CHECKING:
@@ -111,6 +113,8 @@ class Rec(Type[dict[str, Any]]):
 
     def _make_node(self) -> Node:
         cls = type(self)
+        if cls.decl is Rec.decl:
+            report_stray_fields(cls, self._static_fields())
         return RecNode(
             self,
             body=self._body(self._static_fields()) if cls.decl is Rec.decl else None,
@@ -218,6 +222,7 @@ class Alias(Type[T]):
 
     @cached_property
     def _target(self) -> Declaration:
+        require_plain_callbacks(self)
         try:
             spec = self.rewrite(dict(self.args))
         except KeyError as error:

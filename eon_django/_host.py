@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from django.apps import apps
+from django.conf import settings
 from django.db.models.manager import BaseManager
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
@@ -25,6 +26,7 @@ def install() -> None:
         rejections=rejections,
         unwrap=_unwrap,
         discover=discover_types,
+        debug=lambda: settings.DEBUG,
     )
 
 

@@ -28,6 +28,8 @@ class Arguments:
         self.needs: dict[Need, Origin] = {}
         for param in type._params.values():
             self._classify(param, type.args.get(param.name, ABSENT))
+        lifted = [name for name, given in type.args.items() if isinstance(given, Slot)]
+        self._to_restore = lifted if type._own_members else []
         #: All the parameters, if none depends on the data or the context.
         self.fixed: Params | None = (
             None if self.sources else MappingProxyType(self._values(self.constants))
@@ -53,6 +55,13 @@ class Arguments:
     def _add_need(self, param: Param, need: Need, *, by_ref: bool) -> None:
         self.sources[param.name] = need
         self.needs.setdefault(need, Origin((), self.type, param.name, by_ref))
+
+    def owner(self, params: Params) -> Any:
+        """Return the type to call a callback on: in a shared plan, with this use's arguments."""
+        if not self._to_restore:
+            return self.type
+        args = {**self.type.args, **{name: params[name] for name in self._to_restore}}
+        return self.type._copy(args=MappingProxyType(args))
 
     def resolve(self, inputs: Inputs, run: Run, term: Any) -> Params:
         """Return the parameters for checking a term, or raise `Rejected` if it cannot be."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, cast
 
+from eon._engine.callbacks import require_plain_callbacks
 from eon._errors import DeclError
 
 if TYPE_CHECKING:
@@ -49,6 +50,7 @@ class _Linker:
             key = (face, resolved.name) if aliased else id(resolved)
             node = self.nodes.get(key)
             if node is None:
+                require_plain_callbacks(resolved)
                 self.nodes[key] = node = cast("Node", resolved._make_node())
                 node.attach(self.visit)
         self.types += [(type, node), (resolved, node)]

@@ -60,6 +60,8 @@ class Problem:
     blames_dump: bool = False
     #: What the callback that refused was given, if one did.
     subject: Any = None
+    #: Whether the crash was on converted values, which a callback can be expected to handle.
+    is_bug: bool = False
 
     def issue(self, path: Path, withheld: Withheld | None, *, suggest: bool) -> Issue:
         name = self.type._known_as.name
@@ -135,7 +137,7 @@ class Rejected(Exception):
             withheld = find(trail, problem) if find else None
             issues.append(problem.issue(path, withheld, suggest=suggest))
             if problem.cause is not None:
-                _log_crash(path, problem.type, problem.cause)
+                _log_crash(path, problem, problem.cause)
         return CheckError(issues)
 
 
@@ -216,10 +218,12 @@ def _problem(reason: Invalid, type: Declaration, term: Any, params: Mapping[str,
     )
 
 
-def _log_crash(path: Path, type: Declaration, cause: BaseException) -> None:
+def _log_crash(path: Path, problem: Problem, cause: BaseException) -> None:
     import logging  # Slow to import, and only needed when something is wrong.
 
     logger = logging.getLogger("eon")
-    if logger.isEnabledFor(logging.DEBUG):
-        place, crash = format_path(path) or "the top", describe_crash(cause)
-        logger.debug("A callback of %s crashed on the term at %s: %s", type.name, place, crash)
+    level = logging.WARNING if problem.is_bug and host.debug() else logging.DEBUG
+    if logger.isEnabledFor(level):
+        name, place = problem.type.name, format_path(path) or "the top"
+        crash = describe_crash(cause)
+        logger.log(level, "A callback of %s crashed on the term at %s: %s", name, place, crash)

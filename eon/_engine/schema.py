@@ -54,7 +54,8 @@ def own_schema(node: Node, inputs: Inputs, context: Mapping[str, Any]) -> dict[s
     """Return the keywords from a type's ``schema`` hook, and from its alias's."""
     params = node.arguments.known(inputs, _Unknown(context))
     schema: dict[str, Any] = {}
-    for hook in (node.type.schema, override(node.type, "schema")):
+    owner = node.arguments.owner(params)
+    for hook in (owner.schema, override(owner, "schema")):
         try:
             schema |= hook(params) if hook else {}
         except CRASHES:

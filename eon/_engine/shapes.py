@@ -1,25 +1,32 @@
 """Plans for inline and dynamic decls, shared by all decls of one shape.
 
 Constant arguments are lifted out into slots, and come back as inputs at each call. So a decl
-that is built anew from the data, such as ``Integer(max=term["n"])``, is compiled once.
+that is built anew from the data, such as ``Integer(max=term["n"])``, is compiled once. A
+callback is called on a type that has them back; see `Arguments.owner`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from datetime import date, time, timedelta
+from decimal import Decimal
+from functools import cached_property
 from itertools import count
 from threading import Lock
 from typing import TYPE_CHECKING, Any
 
+from eon._declaration import Declaration
 from eon._engine.linker import link
 from eon._engine.needs import Inputs, Need
 from eon._parameters import Context, Ref, Slot
 
 if TYPE_CHECKING:
-    from eon._declaration import Declaration
     from eon._engine.nodes.node import Node
 
 _MOST_PLANS = 256
+# Hooks that are not handed the parameters, so that they can only look at ``self.args``.
+_BARE_HOOKS = frozenset({"equals", "clone", "json_schema", "shortcut", "dump_shortcut"})
+_SCALARS = frozenset({float, Decimal, date, time, timedelta})
 _plans: dict[Hashable, tuple[Node, list[Need]]] = {}
 _lock = Lock()
 
@@ -44,10 +51,36 @@ def _in_shape(argument: Any) -> bool:
     return argument is None or isinstance(argument, (bool, Ref, Context))
 
 
+def _keeps_arguments(type: Declaration) -> bool:
+    """Return whether a project's own code may run where the arguments cannot be put back."""
+    own = type._own_members
+    if not own:
+        return False
+    if not _BARE_HOOKS.isdisjoint(own) or (type.kind == "alias" and "schema" in own):
+        return True
+    return any(isinstance(own.get(name), cached_property) for name in type._caches)
+
+
+def _identity(value: Any) -> Hashable:
+    """Return a key that two values share only if either can stand for the other.
+
+    Equality is not enough: two requests' users may be equal. The plan keeps ids from being reused.
+    """
+    kind = value.__class__
+    if isinstance(value, Declaration):
+        held = {**value.args, **value._own_state(), **value._parts}
+        return value, *((name, _identity(each)) for name, each in held.items())
+    if kind is tuple:
+        return kind, *map(_identity, value)
+    if _in_shape(value) or kind in (str, int):
+        return kind, value
+    return (kind, repr(value)) if kind in _SCALARS else id(value)
+
+
 def _expanded(type: Declaration) -> Declaration | None:
     """Return the type whose arguments can be lifted, or ``None`` if that is not safe."""
     direct = type._direct()
-    if direct._own_state() or (direct._reads_args and direct.args):
+    if direct._own_state() or (direct.args and _keeps_arguments(direct)):
         return None
     if direct.kind != "alias" or not direct.args:
         return direct
@@ -65,7 +98,7 @@ def _split(type: Declaration) -> tuple[Hashable, tuple[Any, ...]]:
         return cached
     expanded = _expanded(type)
     if expanded is None:
-        return type, ()
+        return _identity(type), ()
     shape: list[Any] = [expanded.__class__, expanded._display_type.__class__]
     shape += expanded._overrides.items()
     constants = []

@@ -104,3 +104,23 @@ def test_a_sum_validates_even_what_is_trusted():
     assert Integer(max=1).read_trusted("json-doc", 5) == 5
     spec = as_type({"a": Integer(max=1) | Scaled(k=2)})
     assert spec.read_trusted("json-doc", {"a": 5}) == {"a": 10}
+
+
+@pytest.mark.parametrize(
+    ("term", "expected"),
+    [
+        ({"email": "nope"}, {"email": "invalid"}),
+        ({"email": "nope", "x": 1}, {"email": "invalid", "x": "unknown_key"}),
+        ({"number": 7}, {"number": "invalid"}),
+        ({"number": "7", "pin": "x"}, {"pin": "invalid"}),
+    ],
+)
+def test_among_records_the_one_with_the_terms_keys_is_reported(term, expected):
+    spec = eon.OneOf({"email": Email}, Card, {"number": String, "pin": Integer}, Integer)
+    assert codes(spec.check, term) == expected
+
+
+def test_a_term_like_none_of_the_records_is_told_their_keys():
+    spec = eon.OneOf({"email": Email}, {"phone": String, "country": String, "x": Optional(String)})
+    [issue] = issues(spec.check, {})
+    assert (issue.code, issue.message) == ("no_match", "Must have one of: email, phone + country.")

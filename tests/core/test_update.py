@@ -208,3 +208,26 @@ def test_a_dynamic_record_never_converts_a_stored_field_twice():
         with pytest.raises(eon.CheckError, match=r"n: .*Doubled\.dump"):
             spec.update({"flag": 0, **stored}, {"flag": 1})
     assert Retyped().update({"flag": 0, "n": 4}, {"flag": 1, "n": 3}) == {"flag": 1, "n": 6}
+
+
+@pytest.mark.parametrize(
+    ("inner", "stored", "sent", "expected"),
+    [
+        (lambda n: MapOf(String, n), {"a": 1}, {"b": 2}, {"b": 2}),
+        (lambda n: {"m": MapOf(String, n) | None}, {"m": {"a": 1}}, {"m": {}}, {"m": {}}),
+        (lambda n: {"a": n, "b": n}, {"a": 1, "b": 1}, {"b": 2}, {"a": 1, "b": 2}),
+        (
+            lambda n: Tagged("t", {"a": {"a": n}, "b": {"b": n}}),
+            {"t": "a", "a": 1},
+            {"t": "b", "b": 2},
+            {"t": "b", "b": 2},
+        ),
+    ],
+)
+def test_a_field_whose_type_changes_merges_only_if_it_is_a_record(inner, stored, sent, expected):
+    class Limited(eon.Rec):
+        def decl(self, term, params):
+            return {"max": Integer, "data": inner(Integer(max=term["max"]))}
+
+    updated = Limited().update({"max": 5, "data": stored}, {"max": 6, "data": sent})
+    assert updated == {"max": 6, "data": expected}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
+from eon._engine.callbacks import DEFERRED, refuse_result
 from eon._engine.documents import sketch
 from eon._engine.modes import Mode, Op, Run
 from eon._engine.needs import Inputs, Need, Origin, require_sources, route, supply
@@ -13,7 +14,7 @@ from eon._engine.rejection import Problem, Rejected, from_callback, reject
 from eon._engine.shapes import shared
 from eon._equality import same
 from eon._markers import FAILED
-from eon._messages import _
+from eon._messages import SHARED_MESSAGES, _
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 _CHOSE_OTHERWISE = _(
     "Cannot be written: {name} chooses other types for the dump of this value than for the value."
 )
+_RULE_CRASHED = _("These values cannot be accepted together.")
 
 #: The node for the record's fields or the list's items, and its inputs.
 Body = tuple[Node, Inputs]
@@ -150,11 +152,16 @@ class CompositeNode(Node):
         if not self.has_rule:
             return
         try:
-            verdict = self.type.validate(value, params)
+            verdict = self.arguments.owner(params).validate(value, params)
         except Exception as error:
             rejected = from_callback(error, self.type, term, params)
             for problem in rejected.problems:
                 problem.subject = value
+                problem.is_bug = problem.cause is not None
+                if problem.is_bug and self.type._template("invalid") is SHARED_MESSAGES["invalid"]:
+                    problem.message = _RULE_CRASHED
             raise rejected from None
+        if verdict.__class__ in DEFERRED:
+            refuse_result(self.type, "validate", verdict)
         if verdict is False:
             raise Rejected(Problem(self.type, "invalid", term, params=params))

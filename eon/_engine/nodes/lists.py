@@ -31,7 +31,7 @@ class ListNode(CompositeNode):
     type: ListType
 
     def chooser(self, term: Any, params: Params) -> Any:
-        return self.type.element_type(term, params)
+        return self.arguments.owner(params).element_type(term, params)
 
     def evaluate(self, mode: Mode, term: Any, run: Run, depth_left: int, inputs: Inputs) -> Any:
         params = self.params(mode, term, run, depth_left, inputs)

@@ -7,6 +7,7 @@ from contextlib import nullcontext
 from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
+from eon._engine.callbacks import DEFERRED, refuse_result
 from eon._engine.codegen.shortcut import inline
 from eon._engine.codegen.source import Expressions, Function, Source
 from eon._engine.documents import copy_json, json_kind
@@ -98,24 +99,29 @@ class PrimNode(Node):
     # Term to value
 
     def _read(self, term: Any, params: Params, run: Run, depth_left: int) -> Any:
-        type = self.type
+        type = self.arguments.owner(params)
         try:
             tidy = type.normalize(term, params) if self._normalizes else term
-            if type.validate(tidy, params):
-                return type.convert(tidy, params) if self._converts else tidy
+            if tidy.__class__ in DEFERRED and tidy is not term:
+                refuse_result(type, "normalize", tidy)
+            verdict = type.validate(tidy, params)
+            if verdict.__class__ in DEFERRED and verdict is not tidy:
+                refuse_result(type, "validate", verdict)
+            if verdict:
+                value = type.convert(tidy, params) if self._converts else tidy
+                if value.__class__ in DEFERRED and value is not tidy:
+                    refuse_result(type, "convert", value)
+                return value
         except Exception as error:
             raise from_callback(error, type, term, params) from None
         raise Rejected(Problem(type, "null" if term is None else "invalid", term, params=params))
 
     def _trust(self, term: Any, params: Params, run: Run, depth_left: int) -> Any:
-        try:
-            return self.type.convert(self.type.normalize(term, params), params)
-        except Exception as error:
-            raise from_callback(error, self.type, term, params) from None
+        return self._call("convert", self._call("normalize", term, params), params)
 
     def _adopt(self, attribute: Any, params: Params, run: Run, depth_left: int) -> Any:
         try:
-            term = self._call(self.type.dump, attribute, params)
+            term = self._call("dump", attribute, params)
         except Rejected:
             return self._read(attribute, params, run, depth_left)
         if same(term, attribute):  # As a value and as a term, it is read alike.
@@ -144,18 +150,21 @@ class PrimNode(Node):
     def _from_bson(self, term: Any, params: Params) -> Any:
         if isinstance(term, int) and not isinstance(term, bool):
             term = int(term)  # BSON gives a long as a subclass.
-        return self._call(self.type.from_bson, term, params)
+        return self._call("from_bson", term, params)
 
-    def _call(self, callback: Callable[[Any, Params], Any], term: Any, params: Params) -> Any:
+    def _call(self, callback: str, term: Any, params: Params) -> Any:
         try:
-            return callback(term, params)
+            result = getattr(self.arguments.owner(params), callback)(term, params)
         except Exception as error:
             raise from_callback(error, self.type, term, params) from None
+        if result.__class__ in DEFERRED and result is not term:
+            refuse_result(self.type, callback, result)
+        return result
 
     # Value to term
 
     def _write(self, value: Any, params: Params, run: Run, depth_left: int) -> Any:
-        term = self._call(self.type.dump, value, params)
+        term = self._call("dump", value, params)
         try:
             back = self._read(term, params, run, depth_left)
         except Rejected as rejected:
@@ -170,7 +179,7 @@ class PrimNode(Node):
 
     def _write_bson(self, value: Any, params: Params, run: Run, depth_left: int) -> Any:
         self._write(value, params, run, depth_left)
-        term = self._call(self.type.to_bson, value, params)
+        term = self._call("to_bson", value, params)
         if not self._equal(
             self._read(self._from_bson(term, params), params, run, depth_left), value
         ):
@@ -182,12 +191,10 @@ class PrimNode(Node):
         if value is None:
             return None
         try:
-            term = self._call(self.type.dump, value, params)
+            term = self._call("dump", value, params)
         except Rejected:
             try:
-                term = self._call(
-                    self.type.dump, self._read(value, params, run, depth_left), params
-                )
+                term = self._call("dump", self._read(value, params, run, depth_left), params)
             except Rejected:
                 return self._json_ready(value, depth_left)
         else:
@@ -264,6 +271,4 @@ class AnyNode(PrimNode):
         return self._write(value, params, run, depth_left)
 
     def _dump(self, value: Any, params: Params, run: Run, depth_left: int) -> Any:
-        return copy_json(
-            self.type, self._call(self.type.dump, value, params), depth_left, any_text=True
-        )
+        return copy_json(self.type, self._call("dump", value, params), depth_left, any_text=True)

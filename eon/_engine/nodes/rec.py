@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, cast
 
-from eon._engine.merging import overlay
+from eon._engine.merging import Whole
 from eon._engine.modes import DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, route
 from eon._engine.nodes.composite import Body, CompositeNode
 from eon._engine.nodes.node import Node
 from eon._engine.nodes.record import MergingNode, RecordNode, is_record, open_record
+from eon._engine.nodes.tagged import TaggedNode
 from eon._engine.rejection import Rejected, note
 from eon._engine.shapes import restored
 from eon._equality import same
@@ -29,7 +30,7 @@ class RecNode(CompositeNode, MergingNode):
     type: RecType
 
     def chooser(self, term: Any, params: Params) -> Any:
-        return self.type.decl(term, params)
+        return self.arguments.owner(params).decl(term, params)
 
     def compile(self, mode: Mode) -> Function:
         if self.body and self._only_passes_on(mode) and not (self.visible or self.body.needs):
@@ -145,7 +146,8 @@ class RecNode(CompositeNode, MergingNode):
         except Rejected:
             old, term = None, changes
         else:
-            old, term = (was, before), overlay(dumped, changes, depth_left)
+            old = was, before
+            term = _overlaid([old], stored, dumped, changes, run, depth_left)
         now, after = new = self.body_for_term(term, params, {})
         try:
             if old is None:
@@ -192,7 +194,8 @@ class RecNode(CompositeNode, MergingNode):
             except Rejected as child:
                 raise note(None, key, child) from None
         kept = {key: value for key, value in values.items() if key not in retyped}
-        sent = overlay({key: dumped[key] for key in retyped}, changes, depth_left)
+        again = {key: dumped[key] for key in retyped}
+        sent = _overlaid([old, new], values, again, changes, run, depth_left)
         return now.update(kept, sent, {**after, **_by_name(before)}, after, run, depth_left)
 
     # Structure
@@ -211,6 +214,43 @@ class RecNode(CompositeNode, MergingNode):
         if self.body is None:
             return {"type": "object"}
         return self.body.schema(schemas, self.feed_known(self.body, inputs, schemas.run.context))
+
+
+def _overlaid(
+    types: list[Body], value: Any, dumped: Any, changes: Any, run: Run, depth_left: int
+) -> Any:
+    """Return a value's dump with changes. They merge only where each type has a record."""
+    merges = isinstance(changes, Mapping) and not isinstance(changes, Whole)
+    if depth_left < 1 or not (types and merges and isinstance(dumped, Mapping)):
+        return changes
+    fields: dict[Any, list[Body]] = {}
+    for node, inputs in types:
+        if (record := _merging_record(node, inputs, value, changes, run)) is None:
+            return changes
+        value = dict(record[0].stored(value))
+        for key, part in (record[0].parts(value, record[1], run) or {}).items():
+            fields.setdefault(key, []).append(part)
+    return dict(dumped) | {
+        key: _overlaid(
+            fields.get(key, []), value.get(key), dumped.get(key), item, run, depth_left - 1
+        )
+        for key, item in changes.items()
+    }
+
+
+def _merging_record(
+    node: Node, inputs: Inputs, value: Any, changes: Mapping[Any, Any], run: Run
+) -> tuple[RecordNode, Inputs] | None:
+    """Return the record that a type has for a value, unless the changes replace it."""
+    while not isinstance(node, RecordNode):
+        narrowed = node.narrow(value, inputs, run)
+        if narrowed is None:
+            return None
+        is_retagged = isinstance(node, TaggedNode) and node.tag in changes
+        if is_retagged and (node.narrow(changes, inputs, run) or [None])[0] is not narrowed[0]:
+            return None
+        node, inputs = narrowed
+    return (node, inputs) if is_record(value) else None
 
 
 def _by_name(inputs: Inputs) -> Inputs:

@@ -14,6 +14,7 @@ from eon._engine.nodes.node import Link, Node
 from eon._engine.nodes.record import RecordNode
 from eon._engine.rejection import Rejected, reject
 from eon._equality import same
+from eon._errors import show_key
 from eon._host import host
 from eon._markers import FAILED
 from eon._messages import _
@@ -28,6 +29,8 @@ _SHADOWED = _(
     "Cannot be written: an earlier alternative would read its dump as another value. "
     "Reorder the sum, or make that alternative stricter."
 )
+_NO_KEYS = _("Must have one of: {alternatives}.")
+_NO_FORM = _("Does not fit any of the allowed forms.")
 
 _Attempts = list[tuple[Node, Rejected]]
 
@@ -154,8 +157,32 @@ class SumNode(Node):
         fitting = fitting or [rejected for _, rejected in attempts if not rejected.only("invalid")]
         if len(fitting) == 1:
             return fitting[0]
+        if isinstance(term, Mapping):
+            objects = [each for each in attempts if _fits(each[0], term, inputs, run)]
+            if by_keys := self._explain_by_keys(objects, term):
+                return by_keys
         names = dict.fromkeys(_label(child) for child in self.children)
         return reject(self.type, "no_match", term, alternatives=", ".join(names))
+
+    def _explain_by_keys(self, attempts: _Attempts, term: Mapping[Any, Any]) -> Rejected | None:
+        """Among records, report the one that has most of the term's keys, or else name the keys."""
+        bodies = [getattr(child, "body", child) for child, _ in attempts]
+        records = [body.fields for body in bodies if isinstance(body, RecordNode)]
+        if not records or len(records) < len(attempts):
+            return None
+        needed = [[key for key, field in each.items() if not field.optional] for each in records]
+        ranks = [
+            (sum(key in term for key in fields), all(key in term for key in keys))
+            for fields, keys in zip(records, needed, strict=True)
+        ]
+        best = max(ranks)
+        if best[0] and ranks.count(best) == 1:
+            return attempts[ranks.index(best)][1]
+        if best[1]:  # No key is missing, so the values are at fault.
+            names = ", ".join(dict.fromkeys(_label(child) for child in self.children))
+            return reject(self.type, "no_match", term, _NO_FORM, alternatives=names)
+        sets = dict.fromkeys(" + ".join(map(show_key, keys)) for keys in needed)
+        return reject(self.type, "no_match", term, _NO_KEYS, alternatives=", ".join(sets))
 
     def _dump(self, value: Any, run: Run, depth_left: int, inputs: Inputs) -> tuple[Node, Any]:
         """Dump a valid value as it is written, and any other by the alternative most like it."""

@@ -1,0 +1,47 @@
+"""Refusing callbacks whose bodies would never run, because calling them only starts them."""
+
+from __future__ import annotations
+
+from inspect import isasyncgenfunction, iscoroutinefunction, isgeneratorfunction
+from types import AsyncGeneratorType, CoroutineType, GeneratorType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from eon._errors import DeclError
+
+if TYPE_CHECKING:
+    from eon._declaration import Declaration
+
+#: What such a call returns. Behind a decorator, nothing else gives it away.
+DEFERRED = frozenset({CoroutineType, GeneratorType, AsyncGeneratorType})
+
+_CALLBACKS = frozenset(
+    {"normalize", "validate", "convert", "dump", "to_bson", "from_bson", "equals", "clone"}
+    | {"decl", "element_type", "rewrite", "schema", "labels", "shortcut", "dump_shortcut"}
+)
+
+
+def require_plain_callbacks(type: Declaration) -> None:
+    """Raise `DeclError` if a callback is asynchronous, or yields where it must return."""
+    callbacks = {name: getattr(type, name) for name in _CALLBACKS.intersection(type._own_members)}
+    callbacks |= {f"{name}.prepare": param.prepare for name, param in type._params.items()}
+    for name, callback in callbacks.items():
+        if callback is None:
+            continue
+        if iscoroutinefunction(callback) or isasyncgenfunction(callback):
+            raise _error(type, name, is_async=True)
+        if name != "labels" and isgeneratorfunction(callback):
+            raise _error(type, name, is_async=False)
+
+
+def refuse_result(type: Declaration, name: str, result: Any) -> NoReturn:
+    """Raise `DeclError` for a callback that has returned one of the `DEFERRED`."""
+    if isinstance(result, CoroutineType):
+        result.close()
+    raise _error(type, name, is_async=not isinstance(result, GeneratorType))
+
+
+def _error(type: Declaration, name: str, *, is_async: bool) -> DeclError:
+    callback = f"{type.__class__.__name__}.{name}()"
+    if is_async:
+        return DeclError(f"{callback} is asynchronous, and nothing awaits it. Use a plain def.")
+    return DeclError(f"{callback} gives a generator, and nothing runs it. Return the result.")
