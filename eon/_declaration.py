@@ -11,7 +11,16 @@ from typing import Any, ClassVar, NoReturn, Self
 from eon._equality import same
 from eon._errors import DeclError, Invalid
 from eon._messages import SHARED_MESSAGES
-from eon._parameters import BadArgument, Context, Param, Params, Ref, declared_params
+from eon._parameters import (
+    BadArgument,
+    Context,
+    KeywordParam,
+    Param,
+    Params,
+    Ref,
+    declared_params,
+    extended_params,
+)
 from eon._suggestions import nearest
 
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
@@ -66,7 +75,8 @@ class Declaration:
         params: dict[str, Param] = {}
         templates = dict(SHARED_MESSAGES)
         for base in reversed(cls.__mro__):
-            params |= declared_params(base.__name__, vars(base).get("parameters", ()))
+            own = declared_params(base.__name__, vars(base).get("parameters", ()))
+            params = extended_params(params, own)
             templates |= vars(base).get("messages", {})
         cls._params, cls._templates = params, templates
         members = [member for base in cls.__mro__ for member in vars(base).items()]
@@ -77,12 +87,13 @@ class Declaration:
 
     def __init__(self, /, *positional: Any, **args: Any) -> None:
         """Take explicit arguments, and ``messages=``: templates by code for this use."""
-        if len(positional) > len(self._params):
+        names = positional and [k for k, v in self._params.items() if type(v) is not KeywordParam]
+        if len(positional) > len(names):
             raise DeclError(
                 f"{type(self).__name__} got {len(positional)} positional arguments, but its "
-                f"parameters are: {', '.join(self._params) or 'none'}."
+                f"parameters are: {', '.join(names) or 'none'}."
             )
-        for name, value in zip(self._params, positional, strict=False):
+        for name, value in zip(names, positional, strict=False):
             if name in args:
                 raise DeclError(f"{type(self).__name__} got the argument {name!r} twice.")
             args[name] = value

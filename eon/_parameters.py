@@ -35,6 +35,12 @@ class Param:
         return self.default is ABSENT
 
 
+class KeywordParam(Param):
+    """A built-in's parameter that takes no position, and gives way to a subclass's own."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True, slots=True)
 class _Lookup:
     name: str
@@ -91,6 +97,13 @@ def declared_params(owner: str, entries: Iterable[Any]) -> dict[str, Param]:
             raise DeclError(f"{owner}.parameters names {param.name!r} twice; remove one.")
         params[param.name] = param
     return params
+
+
+def extended_params(inherited: Mapping[str, Param], own: Mapping[str, Param]) -> dict[str, Param]:
+    """Return a class's parameters. Those that can be given by position come first."""
+    every = [*inherited.items(), *own.items()]
+    params = {name: each for name, each in every if type(each) is not KeywordParam}
+    return params | {name: each for name, each in every if name not in params}
 
 
 class _Values(dict[str, Any]):

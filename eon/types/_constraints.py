@@ -5,16 +5,21 @@ No constraint is implicit: a field called ``max`` must not let the sender set it
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from datetime import date, time
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.documents import UNFIT_TEXT, is_fit_text
 from eon._errors import Invalid
-from eon._parameters import Param, Params
+from eon._messages import _
+from eon._parameters import KeywordParam, Param, Params
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
     from eon._engine.codegen.shortcut import Shortcut
+
+_BEYOND = {"gt": _("Must be greater than {gt}."), "lt": _("Must be less than {lt}.")}
+_BEYOND_IN_TIME = {"gt": _("Must be after {gt}."), "lt": _("Must be before {lt}.")}
 
 
 def option(name: str, default: Any, doc: str, prepare: Callable[[Any], Any] | None = None) -> Param:
@@ -33,7 +38,14 @@ def bounds(noun: str, prepare: Callable[[Any], Any]) -> list[Param]:
     return [
         option("min", None, f"The lowest {noun} allowed.", prepare),
         option("max", None, f"The highest {noun} allowed.", prepare),
+        KeywordParam("gt", None, implicit=False, doc="An exclusive lower bound.", prepare=prepare),
+        KeywordParam("lt", None, implicit=False, doc="An exclusive upper bound.", prepare=prepare),
     ]
+
+
+def exclusive_bounds(params: Mapping[str, Param]) -> list[str]:
+    """Return ``gt`` and ``lt``, unless a subclass means something else by them."""
+    return [name for name in _BEYOND if type(params.get(name)) is KeywordParam]
 
 
 def lengths(noun: str) -> list[Param]:
@@ -58,12 +70,22 @@ def check_bounds(type: Declaration, value: Any, params: Params, show: Any = None
         type.fail("min_value", min=show(low) if show else low)
     if high is not None and value > high:
         type.fail("max_value", max=show(high) if show else high)
+    for name, inclusive in (("gt", "min"), ("lt", "max")):
+        bound = params.get(name)
+        if bound is None or name not in exclusive_bounds(type._params):
+            continue
+        if value <= bound if name == "gt" else value >= bound:
+            template = (_BEYOND_IN_TIME if isinstance(value, date | time) else _BEYOND)[name]
+            details = dict.fromkeys([name, inclusive], show(bound) if show else bound)
+            raise Invalid(template, f"{inclusive}_value", details=details)
     return True
 
 
 def bounds_shortcut(code: Shortcut, value: str, kind: type) -> None:
     code.limit("min", f"{{min}} <= {value}", kind)
     code.limit("max", f"{value} <= {{max}}", kind)
+    for name in exclusive_bounds(code._params):
+        code.limit(name, f"{value} {'>' if name == 'gt' else '<'} {{{name}}}", kind)
 
 
 def check_length(type: Declaration, length: int, params: Params) -> bool:

@@ -20,6 +20,7 @@ from eon.types._constraints import (
     bounds_shortcut,
     check_bounds,
     count,
+    exclusive_bounds,
     whole_number,
 )
 from eon.types._numbers import (
@@ -158,6 +159,9 @@ class FixedPoint(Prim[decimal.Decimal]):
         """Return whether a number without a sign might be out of bounds."""
         if not (code.is_constant("min") and code.is_constant("max")):
             return True
+        for name in exclusive_bounds(code._params):
+            if not code.is_constant(name) or code.constant(name) is not None:
+                return True
         return code.constant("max") is not None or (code.constant("min") or 0) > 0
 
 

@@ -18,6 +18,7 @@ from eon.types._constraints import (
     bounds,
     bounds_shortcut,
     check_bounds,
+    exclusive_bounds,
     flag,
     trimmed,
 )
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 _WHOLE = re.compile(r"([+-]?[0-9]++)(?:\.(?:0{1,2}|0{4,}))?")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?([0-9]++))?")
 _LAST_EXACT_FLOAT = 2**53
+_KEYWORDS = {"min": "minimum", "max": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
 
 BOUND_MESSAGES = {
     "min_value": _("Must be at least {min}."),
@@ -78,12 +80,12 @@ def _float_bound(value: Any) -> Any:
     return float(real(value)) if isinstance(value, decimal.Decimal) else real(value)
 
 
-def _bound_keywords(params: Params) -> dict[str, Any]:
-    low, high = (
-        float(bound) if isinstance(bound, decimal.Decimal) else bound
-        for bound in (params["min"], params["max"])
-    )
-    return {"minimum": low, "maximum": high}
+def _bound_keywords(type: Declaration, params: Params) -> dict[str, Any]:
+    given = {name: params[name] for name in ("min", "max", *exclusive_bounds(type._params))}
+    return {
+        _KEYWORDS[name]: float(bound) if isinstance(bound, decimal.Decimal) else bound
+        for name, bound in given.items()
+    }
 
 
 @register
@@ -114,7 +116,7 @@ class Integer(Prim[int]):
         return check_bounds(self, term, params)
 
     def schema(self, params: Params) -> dict[str, Any]:
-        return {"type": "integer", **_bound_keywords(params)}
+        return {"type": "integer", **_bound_keywords(self, params)}
 
     def shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is int")
@@ -170,7 +172,7 @@ class Float(Prim[float]):
         return a == b if {type(a), type(b)} == {int, float} else same(a, b)
 
     def schema(self, params: Params) -> dict[str, Any]:
-        return {"type": "number", **_bound_keywords(params)}
+        return {"type": "number", **_bound_keywords(self, params)}
 
     def shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is float and {term} - {term} == 0.0")  # So it is finite.

@@ -23,7 +23,7 @@ def test_one_type_has_the_facts_of_its_page():
     assert {
         "A stay, with the guest's contact details.",
         "Class tests.admin.types.Stay",
-        "end Date(min=Ref('start')) min from the sibling start; by default: max",
+        "end Date(min=Ref('start')) min from the sibling start; by default: max, gt, lt",
         "phones takes country from country.",
         "Checked in this order: country, phones, start, end, currency, nights",
         '"country": "GB",',

@@ -52,7 +52,8 @@ def class_lines(name, cls, exported):
     if issubclass(cls, eon.Type):
         yield f"{name} is named {cls.name}"
         for position, param in enumerate(parameters_of(cls).values()):
-            yield f"{name}({position}: {param.name}={param.default!r}, implicit={param.implicit})"
+            place = position if type(param) is eon.Param else "*"
+            yield f"{name}({place}: {param.name}={param.default!r}, implicit={param.implicit})"
     # What comes from an exported parent is listed there.
     inherited = {each for base in cls.__mro__[1:] if base in exported for each in base.__mro__}
     for base in filter(is_ours, set(cls.__mro__) - inherited):
