@@ -22,6 +22,7 @@ from eon._parameters import (
     extended_params,
 )
 from eon._suggestions import nearest
+from eon._warnings import warn_once
 
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
@@ -99,6 +100,8 @@ class Declaration:
             args[name] = value
         if args:
             self._take(args)
+            if self._overrides and self.kind == "prim" and not self._own_members:
+                self._warn_of_idle_messages()
 
     def using(self, /, **args: Any) -> Self:
         """Return this type with more explicit arguments, or ``messages=``. These win."""
@@ -134,6 +137,13 @@ class Declaration:
             vars(self)["_overrides"] = {**self._overrides, **messages}
         taken = {name: self._argument(name, value) for name, value in args.items()}
         vars(self)["args"] = MappingProxyType({**self.args, **taken})
+
+    def _warn_of_idle_messages(self) -> None:
+        """Only a built-in type has a template for every code that it gives."""
+        for code in self._overrides.keys() - self._templates.keys():
+            near = nearest(code, self._templates)
+            mend = f"Did you mean {near!r}?" if near else "Remove it."
+            warn_once(f"{type(self).__name__} never gives {code!r}, which has a message. {mend}")
 
     def _takes(self, name: str) -> bool:
         return name in self._params

@@ -81,7 +81,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
     - ``discover()``: imports modules that may register a name which was not found.
-    - ``debug()``: whether to log a warning when the ``validate`` of a record or list crashes.
+    - ``debug()``: whether to log warnings of what is probably, but not surely, a bug.
     """
     if unknown := sorted(settings.keys() - vars(host).keys()):
         raise TypeError(f"configure() has no setting {unknown[0]!r}; it has {sorted(vars(host))}.")

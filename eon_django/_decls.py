@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
@@ -32,17 +33,18 @@ class Record:
         self.fields: Mapping[str, Description] = self.description.fields
 
 
+def inherited_decls(cls: type) -> list[Any]:
+    """Return each ``eon_decl`` among a class's bases, nearest first, up to one that is ``None``."""
+    decls = (vars(base)["eon_decl"] for base in cls.__mro__ if "eon_decl" in vars(base))
+    return list(takewhile(lambda decl: decl is not None, decls))
+
+
 def declared_record(cls: type) -> Record | None:
     """Return the record of a class's ``eon_decl``, which extends those of its parents.
 
     Raises `DeclError` for a decl that no siblings could make typable.
     """
-    decls = []
-    for base in cls.__mro__:
-        if "eon_decl" in vars(base):
-            if vars(base)["eon_decl"] is None:
-                break
-            decls.append(vars(base)["eon_decl"])
+    decls = inherited_decls(cls)
     if not decls:
         return None
     kept: tuple[list[Any], Record] | None = vars(cls).get("_eon_record")
@@ -56,6 +58,16 @@ def _as_dict_if_anonymous(decl: Any) -> Any:
     if isinstance(decl, eon.Type) and decl.kind == "rec" and not isinstance(decl, eon.Rec):
         return {key: field.declared for key, field in describe(decl).fields.items()}
     return decl
+
+
+def dropped_recs(decls: Iterable[Any]) -> Iterator[tuple[str, str]]:
+    """Yield the name of the Rec that `combined` keeps, with that of each one that it loses."""
+    specs = (decl for decl in decls if not isinstance(decl, Mapping | list))
+    targets = (describe(spec).target for spec in specs)
+    recs = [type(target) for target in targets if isinstance(target, eon.Rec)]
+    for lost in recs[1:]:
+        if not issubclass(recs[0], lost):
+            yield recs[0].__name__, lost.__name__
 
 
 def combined(decls: Iterable[Any]) -> Any:

@@ -5,6 +5,7 @@ Each adapter offers a finder, so this module needs to know none of them.
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -40,11 +41,24 @@ def finder(find: _Finder) -> _Finder:
     return find
 
 
+def import_views() -> None:
+    """Import the views, and with them the forms and serializers."""
+    if getattr(settings, "ROOT_URLCONF", None):
+        get_resolver().url_patterns  # noqa: B018
+
+
 def all_uses() -> list[Use]:
     """Return the uses in all the code that the project's apps and URLs import."""
-    if getattr(settings, "ROOT_URLCONF", None):
-        get_resolver().url_patterns  # noqa: B018 - This imports the views.
+    import_views()
     return [use for find in _finders for use in find()]
+
+
+def is_lasting(cls: type) -> bool:
+    """Return whether a module holds a class, which a function or the admin makes only to use."""
+    found: Any = sys.modules.get(cls.__module__)
+    for name in cls.__qualname__.split("."):
+        found = getattr(found, name, None)
+    return found is cls
 
 
 def subclasses(cls: type[_T]) -> Iterator[type[_T]]:

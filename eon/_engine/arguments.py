@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 from eon._engine.needs import Inputs, Need, Origin
 from eon._engine.rejection import CRASHES, Rejected, from_callback, reject
 from eon._errors import DeclError
+from eon._host import host
 from eon._markers import ABSENT, FAILED
 from eon._parameters import Context, Param, Params, Ref, Slot, values_class
+from eon._suggestions import nearest
+from eon._warnings import warn_once
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -85,8 +88,17 @@ class Arguments:
                         f"context={{{source.name!r}: ...}}, or give the parameter a default."
                     )
                 raise reject(self.type, "missing_parameter", term, sibling=source.name)
+            if isinstance(source, Context) and source.name not in run.context and host.debug():
+                self._warn_of_default(name, source, run.context)
             values[name] = value
         return MappingProxyType(values)
+
+    def _warn_of_default(self, name: str, source: Context, context: Mapping[str, Any]) -> None:
+        near = nearest(source.name, context)
+        warn_once(
+            f"{type(self.type).__name__}({name}={source!r}) takes the default, because the context "
+            "lacks that key. " + (f"Did you mean {near!r}?" if near else "Supply it if it applies.")
+        )
 
     def known(
         self, inputs: Inputs, context: Mapping[str, Any], prepared: dict[Any, Any] | None = None

@@ -1,4 +1,4 @@
-"""Refusing callbacks whose bodies would never run, because calling them only starts them."""
+"""Refusing callbacks whose verdict would be lost, such as those that a call only starts."""
 
 from __future__ import annotations
 
@@ -6,13 +6,13 @@ from inspect import isasyncgenfunction, iscoroutinefunction, isgeneratorfunction
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from eon._errors import DeclError
+from eon._errors import DeclError, Invalid
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
 
-#: What such a call returns. Behind a decorator, nothing else gives it away.
-DEFERRED = frozenset({CoroutineType, GeneratorType, AsyncGeneratorType})
+#: Results that have yet to be awaited, run or raised. Behind a decorator, only they tell.
+DEFERRED = frozenset({CoroutineType, GeneratorType, AsyncGeneratorType, Invalid})
 
 _CALLBACKS = frozenset(
     {"normalize", "validate", "convert", "dump", "to_bson", "from_bson", "equals", "clone"}
@@ -35,6 +35,8 @@ def require_plain_callbacks(type: Declaration) -> None:
 
 def refuse_result(type: Declaration, name: str, result: Any) -> NoReturn:
     """Raise `DeclError` for a callback that has returned one of the `DEFERRED`."""
+    if isinstance(result, Invalid):
+        raise DeclError(f"{type.__class__.__name__}.{name}() returned Invalid. Raise it.")
     if isinstance(result, CoroutineType):
         result.close()
     raise _error(type, name, is_async=not isinstance(result, GeneratorType))

@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 from django import forms
-from django.apps import AppConfig, apps
 from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 
 import eon
 from eon.adapters import Description, describe
 from eon_django._uses import Use, all_uses
+from eon_django.checks._classes import Apps, is_in
 from eon_django.checks._settings import suggestion
 from eon_django.forms import EonFormMixin
 
 _UNTYPABLE = "No data could pass or fail this decl: every use of it raises eon.DeclError."
-_Apps = Sequence[AppConfig] | None
 
 
-def check_uses(app_configs: _Apps = None, **kwargs: Any) -> list[checks.CheckMessage]:
+def check_uses(app_configs: Apps = None, **kwargs: Any) -> list[checks.CheckMessage]:
     # A single column has no siblings, and `check_models` says what to do about that.
     uses = [use for use in all_uses() if use.kind != "model" or use.part == "eon_decl"]
-    return [error for use in uses if _is_in(app_configs, use.owner) for error in _check_use(use)]
+    return [error for use in uses if is_in(app_configs, use.owner) for error in _check_use(use)]
 
 
 def _check_use(use: Use) -> Iterator[checks.CheckMessage]:
@@ -74,10 +73,10 @@ def _may_add_fields(cls: type) -> bool:
     return "__init__" in vars(cls) and not is_library
 
 
-def check_registered_types(app_configs: _Apps = None, **kwargs: Any) -> list[checks.CheckMessage]:
+def check_registered_types(app_configs: Apps = None, **kwargs: Any) -> list[checks.CheckMessage]:
     errors: list[checks.CheckMessage] = []
     for cls in list(eon.registry.values()):
-        if cls.__module__.partition(".")[0] == "eon" or not _is_in(app_configs, cls):
+        if cls.__module__.partition(".")[0] == "eon" or not is_in(app_configs, cls):
             continue
         # Such a type means nothing until a use gives it arguments.
         is_open = issubclass(cls, eon.Alias) and cls.rewrite is not eon.Alias.rewrite
@@ -89,7 +88,3 @@ def check_registered_types(app_configs: _Apps = None, **kwargs: Any) -> list[che
             label = f"{cls.__module__}.{cls.__qualname__}"
             errors.append(checks.Error(str(error), _UNTYPABLE, label, "eon.E003"))
     return errors
-
-
-def _is_in(app_configs: _Apps, owner: Any) -> bool:
-    return app_configs is None or apps.get_containing_app_config(owner.__module__) in app_configs

@@ -13,10 +13,9 @@ from django.core.exceptions import ImproperlyConfigured
 import eon
 from eon_django._columns import columns
 from eon_django._decls import model_record
-from eon_django._uses import subclasses
+from eon_django._uses import is_lasting, subclasses
 from eon_django.forms import EonFormMixin
 from eon_django.forms._declared_fields import is_typed_in
-from eon_django.forms._forms import is_lasting
 
 
 def check_model_forms(

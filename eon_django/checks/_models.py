@@ -43,6 +43,7 @@ def _check(model: type[models.Model]) -> Iterator[checks.CheckMessage]:
                 continue
             if isinstance(holder, EonJSONField):
                 yield from _check_document(holder, description)
+                yield from _check_namesakes(holder, description)
             else:
                 yield from _check_validator(column, holder, description)
 
@@ -100,3 +101,17 @@ def _check_document(
                     column,
                     "eon.W004",
                 )
+
+
+def _check_namesakes(
+    column: EonJSONField, description: Description
+) -> Iterator[checks.CheckMessage]:
+    others = [name for name in columns(column.model) if name != column.name]
+    if not _required(description.needs) and (unseen := description.takes_from(others)):
+        yield checks.Warning(
+            f"{column.type} does not take its parameter from the column {unseen[0]!r}, "
+            "because a document is read on its own.",
+            "Give a plain JSONField the type in eon_decl, or pass the parameter explicitly.",
+            column,
+            "eon.W011",
+        )

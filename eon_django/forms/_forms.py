@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
@@ -13,10 +12,10 @@ from django.forms.forms import DeclarativeFieldsMetaclass
 from django.forms.utils import pretty_name
 
 import eon
-from eon.adapters import ABSENT, Description
+from eon.adapters import ABSENT, Description, warn_once
 from eon_django._columns import columns
-from eon_django._decls import Record, combined, declared_record
-from eon_django._uses import Use, finder, subclasses
+from eon_django._decls import Record, combined, declared_record, dropped_recs, inherited_decls
+from eon_django._uses import Use, finder, is_lasting, subclasses
 from eon_django.forms._base_field import TypedField
 from eon_django.forms._clean_eon_form import EonFormWalk
 from eon_django.forms._declared_fields import show_as_term
@@ -31,7 +30,7 @@ if TYPE_CHECKING:
 else:
     _Base = object
 
-_OPTIONS = {
+FIELD_OPTIONS = {
     "widgets": "widget",
     "labels": "label",
     "help_texts": "help_text",
@@ -72,6 +71,8 @@ class EonFormMixin(_Base):
             vars(self)["_eon_followed"] = decl
             inherited, owner = self._eon_record_of_class(), f"{type(self).__name__}.eon_decl"
             added = Record(combined([decl]), owner)
+            for kept, lost in dropped_recs([decl, *inherited_decls(type(self))]):
+                warn_once(f"{owner}: {lost} is not checked. Make {kept} a subclass of it.")
             form_state(self).own = (
                 added if inherited is None else Record(combined([decl, inherited.type]), owner)
             )
@@ -130,7 +131,7 @@ class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
         decl, record = getattr(meta, "decl", None), declared_record(cls)
         fields: dict[str, forms.Field] = {}
         if decl is not None:
-            decls = [decl] if record is None else [decl, cls.eon_decl]
+            decls = [decl] if record is None else [decl, *inherited_decls(cls)]
             built = Record(combined([decl]), f"{cls.__name__}.Meta.decl")
             record = built if record is None else Record(combined(decls), cls.__name__)
             for key in built.fields:
@@ -173,7 +174,7 @@ def _fields_for(key: str, description: Description, meta: Any) -> dict[str, form
     for name, leaf, may_be_empty in leaves(key, description):
         options = {
             argument: getattr(meta, option)[name]
-            for option, argument in _OPTIONS.items()
+            for option, argument in FIELD_OPTIONS.items()
             if name in (getattr(meta, option, None) or ())
         }
         options.setdefault("label", pretty_name(name.replace(".", " ")))
@@ -194,14 +195,6 @@ def _class_spec(cls: Any) -> Any:
     return record and record.type
 
 
-def is_lasting(cls: type) -> bool:
-    """Return whether a module holds a class, which a function or the admin makes only to use."""
-    found: Any = sys.modules.get(cls.__module__)
-    for name in cls.__qualname__.split("."):
-        found = getattr(found, name, None)
-    return found is cls
-
-
 def _names(cls: type) -> list[str]:
     """Return the keys and columns that a form class has for its types to take parameters from."""
     model = getattr(getattr(cls, "_meta", None), "model", None)
@@ -216,7 +209,7 @@ def _uses() -> Iterator[Use]:
         heirs = filter(is_lasting, subclasses(cls))
         names = [name for each in (cls, *heirs) for name in _names(each)]
         is_mixed = issubclass(cls, EonFormMixin)
-        if is_mixed and getattr(getattr(cls, "Meta", None), "decl", None) is not None:
+        if issubclass(cls, EonForm) and getattr(getattr(cls, "Meta", None), "decl", None):
             yield Use("form", cls, "Meta.decl", partial(_class_spec, cls), names)
         elif is_mixed and getattr(cls, "eon_decl", None) is not None and names:
             yield Use("form", cls, "eon_decl", partial(_class_spec, cls), names)

@@ -184,3 +184,34 @@ def test_a_rule_that_crashes_refuses_plainly_and_warns_a_developer(debug, settin
     assert len(caplog.records) == debug
     assert ("KeyError" in caplog.text and "RegistrationRules.validate" in caplog.text) == debug
     assert "hunter2" not in caplog.text
+
+
+@pytest.mark.parametrize(("base", "term"), [(Anything, 1), (One, {"a": 1}), (Many, [1])])
+def test_an_error_that_is_returned_and_not_raised_is_refused(base, term):
+    slip = type("Slip", (base,), {"validate": lambda *args: eon.Invalid("No.")})
+    with pytest.raises(eon.DeclError, match="Raise it"):
+        slip().check(term)
+
+
+@pytest.mark.parametrize(("verdict", "warns"), [("Too few.", True), (0, True), (1, False)])
+def test_a_rule_that_seems_to_reject_and_does_not_is_warned_of(verdict, warns, caplog):
+    vague = type("Vague", (One,), {"validate": lambda *args: verdict})
+    assert vague().check({"a": 1}) == {"a": 1}
+    assert ("counts as passing" in caplog.text) == warns
+
+
+def test_a_context_key_that_falls_to_the_default_is_warned_of(settings, caplog):
+    settings.DEBUG = True
+    spec = eon.as_type({"n": Integer(max=eon.Context("qouta"))})
+    assert spec.check({"n": 9}, context={"qouta": 9})
+    assert not caplog.records
+    assert spec.check({"n": 9}, context={"quota": 5})
+    assert "Did you mean 'quota'?" in caplog.text
+
+
+def test_a_message_that_would_never_be_shown_is_warned_of(caplog):
+    Integer(messages={"min_value": "More.", "required": "Say."})
+    Anything(messages={"mine": "Any code may be raised."})
+    assert not caplog.records
+    Integer(messages={"min_vaule": "More."})
+    assert "Did you mean 'min_value'?" in caplog.text

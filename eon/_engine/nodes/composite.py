@@ -15,6 +15,7 @@ from eon._engine.shapes import shared
 from eon._equality import same
 from eon._markers import FAILED
 from eon._messages import SHARED_MESSAGES, _
+from eon._warnings import warn_once
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -165,3 +166,14 @@ class CompositeNode(Node):
             refuse_result(self.type, "validate", verdict)
         if verdict is False:
             raise Rejected(Problem(self.type, "invalid", term, params=params))
+        if verdict is not None and verdict is not True and _looks_like_refusal(verdict):
+            warn_once(
+                f"{type(self.type).__name__}.validate() returned {type(verdict).__name__}, which "
+                "counts as passing. To reject, return False or raise eon.Invalid."
+            )
+
+
+def _looks_like_refusal(verdict: Any) -> bool:
+    return isinstance(verdict, str | int | float | list | tuple | set | dict) and (
+        isinstance(verdict, str) or not verdict
+    )

@@ -41,18 +41,22 @@ def _siblings(cls: Any, spec: Any, names: list[str]) -> list[str]:
     model = getattr(getattr(cls, "Meta", None), "model", None)
     if model is not None:
         names += [field.name for field in model._meta.get_fields()]
-    own_hooks = (
-        hook in vars(base)
-        for base in cls.__mro__
-        if not base.__module__.startswith(("eon_django.", "rest_framework.", "builtins", "typing"))
-        for hook in ("__init__", "fields", "get_fields")
-    )
-    if cls.__subclasses__() or any(own_hooks):
+    if cls.__subclasses__() or may_add_fields(cls):
         try:
             names += [need.partition(".")[0] for need in describe(spec).needs]
         except eon.DeclError:
             return names  # Whoever asks for the spec is told.
     return names
+
+
+def may_add_fields(cls: type) -> bool:
+    """Return whether a project's own code has a say in which fields a serializer has."""
+    return any(
+        hook in vars(base)
+        for base in cls.__mro__
+        if not base.__module__.startswith(("eon_django.", "rest_framework.", "builtins", "typing"))
+        for hook in ("__init__", "fields", "get_fields")
+    )
 
 
 def _keys(decl: Any) -> list[str]:
