@@ -32,7 +32,8 @@ class Arguments:
         for param in type._params.values():
             self._classify(param, type.args.get(param.name, ABSENT))
         lifted = [name for name, given in type.args.items() if isinstance(given, Slot)]
-        self._to_restore = lifted if type._own_members else []
+        #: The arguments that a shared plan has taken out, if a project's code could miss them.
+        self.lifted = lifted if type._own_members else []
         #: All the parameters, if none depends on the data or the context.
         self.fixed: Params | None = (
             None if self.sources else MappingProxyType(self._values(self.constants))
@@ -61,9 +62,9 @@ class Arguments:
 
     def owner(self, params: Params) -> Any:
         """Return the type to call a callback on: in a shared plan, with this use's arguments."""
-        if not self._to_restore:
+        if not self.lifted:
             return self.type
-        args = {**self.type.args, **{name: params[name] for name in self._to_restore}}
+        args = {**self.type.args, **{name: params[name] for name in self.lifted}}
         return self.type._copy(args=MappingProxyType(args))
 
     def resolve(self, inputs: Inputs, run: Run, term: Any) -> Params:

@@ -99,17 +99,17 @@ class PrimNode(Node):
     # Term to value
 
     def _read(self, term: Any, params: Params, run: Run, depth_left: int) -> Any:
-        type = self.arguments.owner(params)
+        type = self.arguments.owner(params) if self.arguments.lifted else self.type
         try:
             tidy = type.normalize(term, params) if self._normalizes else term
-            if tidy.__class__ in DEFERRED and tidy is not term:
+            if tidy is not term and tidy.__class__ in DEFERRED:
                 refuse_result(type, "normalize", tidy)
             verdict = type.validate(tidy, params)
-            if verdict.__class__ in DEFERRED and verdict is not tidy:
+            if verdict is not True and verdict is not tidy and verdict.__class__ in DEFERRED:
                 refuse_result(type, "validate", verdict)
             if verdict:
                 value = type.convert(tidy, params) if self._converts else tidy
-                if value.__class__ in DEFERRED and value is not tidy:
+                if value is not tidy and value.__class__ in DEFERRED:
                     refuse_result(type, "convert", value)
                 return value
         except Exception as error:
@@ -157,7 +157,7 @@ class PrimNode(Node):
             result = getattr(self.arguments.owner(params), callback)(term, params)
         except Exception as error:
             raise from_callback(error, self.type, term, params) from None
-        if result.__class__ in DEFERRED and result is not term:
+        if result is not term and result.__class__ in DEFERRED:
             refuse_result(self.type, callback, result)
         return result
 
