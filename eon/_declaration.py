@@ -83,8 +83,12 @@ class Declaration:
         members = [member for base in cls.__mro__ for member in vars(base).items()]
         cached = (name for name, member in members if isinstance(member, cached_property))
         cls._caches = frozenset({"_node", "_split", *cached})
-        own = (b for b in reversed(cls.__mro__) if b.__module__.partition(".")[0] not in _LIBRARIES)
-        cls._own_members = {name: member for base in own for name, member in vars(base).items()}
+        cls._own_members = {
+            name: member
+            for base in reversed(cls.__mro__)
+            if base.__module__.partition(".")[0] not in _LIBRARIES
+            for name, member in vars(base).items()
+        }
 
     def __init__(self, /, *positional: Any, **args: Any) -> None:
         """Take explicit arguments, and ``messages=``: templates by code for this use."""

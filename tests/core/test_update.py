@@ -227,7 +227,8 @@ def test_a_dynamic_record_never_converts_a_stored_field_twice():
 def test_a_field_whose_type_changes_merges_only_if_it_is_a_record(inner, stored, sent, expected):
     class Limited(eon.Rec):
         def decl(self, term, params):
-            return {"max": Integer, "data": inner(Integer(max=term["max"]))}
+            number = Integer if term["max"] == 5 else Integer(max=term["max"])
+            return {"max": Integer, "data": inner(number)}
 
     updated = Limited().update({"max": 5, "data": stored}, {"max": 6, "data": sent})
     assert updated == {"max": 6, "data": expected}
