@@ -3,15 +3,22 @@ import os
 import platform
 import sys
 from importlib.metadata import version
-from itertools import chain
 from pathlib import Path
 
 import django
 from django.conf import settings
 
-from benchmarks.report import number, print_table
+from benchmarks.report import print_table
 
-PEERS = ("Django", "djangorestframework", "marshmallow", "msgspec", "pydantic")
+PEERS = (
+    "Django",
+    "djangorestframework",
+    "django-ninja",
+    "marshmallow",
+    "msgspec",
+    "pydantic",
+    "serpy",
+)
 
 
 def set_up_the_example() -> None:
@@ -23,31 +30,25 @@ def set_up_the_example() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--rounds", type=int, default=40, help="batches for each runner")
-    rounds = parser.parse_args().rounds
     set_up_the_example()
-    from benchmarks import workloads  # Its serializers and models need the settings.
+    from benchmarks import everyday_workloads, workloads  # Their models need the settings.
+
+    known = {**everyday_workloads.WORKLOADS, **workloads.WORKLOADS}
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("workloads", nargs="*", help=f"all, or some of: {', '.join(known)}")
+    parser.add_argument("--rounds", type=int, default=40, help="batches for each runner")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.workloads if name not in known]:
+        parser.error(f"there is no workload {unknown[0]!r}")
 
     versions = ", ".join(f"{name} {version(name)}" for name in PEERS)
     print(f"Python {platform.python_version()} on {platform.machine()}, {versions}\n")
-    times = workloads.checking(rounds)
-    print_table(
-        ["µs per order", *(f"{size:,} lines" for size in times)],
-        ([name, *(number(took[name]) for took in times.values())] for name in workloads.CHECKERS),
-    )
-    comparisons = chain(
-        workloads.checking_targets(times),
-        workloads.serializers(rounds),
-        workloads.operations(rounds),
-        workloads.scaling(rounds),
-        workloads.start_up(rounds),
-        workloads.without_targets(rounds),
-    )
-    print_table(
-        ["what", "eon", "against", "theirs", "ratio", "target"],
-        (each.row() for each in comparisons),
-    )
+    rows = [
+        comparison.row()
+        for name in arguments.workloads or known
+        for comparison in known[name](arguments.rounds)
+    ]
+    print_table(["what", "time", "against", "theirs", "ratio", "target"], rows)
 
 
 main()

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 import tracemalloc
 from collections.abc import Callable, Mapping
@@ -13,13 +14,20 @@ from statistics import median
 _BATCH_SECONDS = 0.02
 
 
+def agree(what: str, *results: object) -> None:
+    if any(result != results[0] for result in results):
+        raise SystemExit(f"The runners do not agree on {what}.")
+
+
 def race(runners: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
-    """Return each runner's median time in microseconds.
+    """Return each runner's median processor time in microseconds.
 
     They take turns in short batches, so that a busy moment of the machine hits them alike. The
     garbage collector stays on, as it is in a server.
     """
-    timers = {name: timeit.Timer(runner, gc.enable) for name, runner in runners.items()}
+    timers = {
+        name: timeit.Timer(run, gc.enable, time.process_time) for name, run in runners.items()
+    }
     calls = {
         name: max(1, int(_BATCH_SECONDS / min(timer.repeat(3, 1))))
         for name, timer in timers.items()
@@ -49,8 +57,8 @@ def race_fresh(programs: Mapping[str, tuple[str, str]], rounds: int) -> dict[str
         env = {**os.environ, "PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
         for _ in range(rounds + 1):
             for name, (setup, code) in programs.items():
-                lines = ["import time", setup, "t = time.perf_counter()", code]
-                script = "\n".join([*lines, "print(time.perf_counter() - t)"])
+                lines = ["import time", setup, "t = time.process_time()", code]
+                script = "\n".join([*lines, "print(time.process_time() - t)"])
                 seconds = float(subprocess.check_output([sys.executable, "-c", script], env=env))
                 times[name].append(seconds * 1e6)
     return {name: median(each[1:]) for name, each in times.items()}

@@ -15,10 +15,10 @@ from rest_framework.exceptions import ValidationError as DRFError
 import eon
 from benchmarks import callbacks
 from benchmarks.documents import Document, flawed_orders, order
-from benchmarks.measuring import peak_kib, race, race_fresh
+from benchmarks.measuring import agree, peak_kib, race, race_fresh
 from benchmarks.models import Line, StockLineSerializer, TypedLineSerializer
 from benchmarks.orders import with_drf, with_eon, with_marshmallow, with_msgspec, with_pydantic
-from benchmarks.report import Comparison
+from benchmarks.report import Comparison, number, print_table
 from shop import eon_types as shop_types
 
 SIZES = (5, 1_000)
@@ -62,11 +62,6 @@ def _plain(result: Any) -> Any:
     return [_plain(item) for item in result] if isinstance(result, list) else result
 
 
-def _agree(what: str, *results: Any) -> None:
-    if any(result != results[0] for result in results):
-        raise SystemExit(f"The runners do not agree on {what}.")
-
-
 def _accepts(check: Callable[[Document], Any], document: Document) -> bool:
     try:
         check(document)
@@ -78,16 +73,21 @@ def _accepts(check: Callable[[Document], Any], document: Document) -> bool:
 def checking(rounds: int) -> dict[int, dict[str, float]]:
     """Return the time of every checker, by the number of lines."""
     for document in flawed_orders():
-        _agree(str(document), False, *(_accepts(check, document) for check in CHECKERS.values()))
+        agree(str(document), False, *(_accepts(check, document) for check in CHECKERS.values()))
     times = {}
     for size in SIZES:
         runners = {name: partial(check, order(size)) for name, check in CHECKERS.items()}
-        _agree("an order", *(_plain(run()) for run in runners.values()))
+        agree("an order", *(_plain(run()) for run in runners.values()))
         times[size] = race(runners, rounds)
     return times
 
 
-def checking_targets(times: dict[int, dict[str, float]]) -> Iterator[Comparison]:
+def orders(rounds: int) -> Iterator[Comparison]:
+    times = checking(rounds)
+    print_table(
+        ["µs per order", *(f"{size:,} lines" for size in times)],
+        ([name, *(number(took[name]) for took in times.values())] for name in CHECKERS),
+    )
     for size, factor in zip(SIZES, (20, 12), strict=True):
         ours, took = "`Type.check`", times[size]
         fastest = min((name for name in took if name.startswith("pydantic")), key=took.__getitem__)
@@ -110,18 +110,18 @@ def serializers(rounds: int) -> Iterator[Comparison]:
         return serializer_class(rows, many=True).data
 
     ours, theirs = partial(show, with_eon.LineSerializer), partial(show, with_drf.LineSerializer)
-    _agree("the output", ours(), theirs())
+    agree("the output", ours(), theirs())
     yield _pair("`.data`, 1,000 model instances", ours, "DRF", theirs, 1 / 5, rounds)
 
     ours, theirs = partial(show, TypedLineSerializer), partial(show, StockLineSerializer)
-    _agree("the model's output", ours(), theirs())
+    agree("the model's output", ours(), theirs())
     yield _pair("`EonModelSerializer.data`, the same", ours, "DRF", theirs, None, rounds)
 
     [line] = order(1)["lines"]
     ours, theirs = (
         partial(_validated, c, line) for c in (TypedLineSerializer, StockLineSerializer)
     )
-    _agree("a model's input", ours(), theirs())
+    agree("a model's input", ours(), theirs())
     yield _pair("`EonModelSerializer`, one line in", ours, "DRF", theirs, None, rounds)
 
     def patch(serializer_class: Any) -> Any:
@@ -131,7 +131,7 @@ def serializers(rounds: int) -> Iterator[Comparison]:
 
     ours = partial(patch, with_eon.LineSerializer)
     theirs = partial(patch, with_drf.LineSerializer)
-    _agree("a PATCH", ours(), theirs())
+    agree("a PATCH", ours(), theirs())
     yield _pair("`EonSerializer`, PATCH of one line", ours, "DRF", theirs, None, rounds)
 
     flawed = order(1_000, bad_share=0.1)
@@ -144,7 +144,7 @@ def serializers(rounds: int) -> Iterator[Comparison]:
 
     ours = partial(refuse, with_eon.OrderSerializer)
     theirs = partial(refuse, with_drf.OrderSerializer)
-    _agree("the bad lines", list(range(0, 1_000, 10)), ours(), theirs())
+    agree("the bad lines", list(range(0, 1_000, 10)), ours(), theirs())
     yield _pair("1,000 lines, 10% bad", ours, "DRF", theirs, 1 / 3, rounds)
 
 
@@ -154,7 +154,7 @@ def operations(rounds: int) -> Iterator[Comparison]:
         value = type.check(order(size))
         term = type.write("json-doc", value)
         read, trusted = (partial(f, "json-doc", term) for f in (type.read, type.read_trusted))
-        _agree("the round trip", value, read(), trusted())
+        agree("the round trip", value, read(), trusted())
         yield _pair(f"`read_trusted`, {size:,} lines", trusted, "`read`", read, 1, rounds)
         write = partial(type.write, "json-doc", value)
         yield _pair(f"`write`, {size:,} lines", write, "`read`", read, 3, rounds)
@@ -212,12 +212,22 @@ def start_up(rounds: int) -> Iterator[Comparison]:
 def without_targets(rounds: int) -> Iterator[Comparison]:
     checks = (callbacks.with_eon, callbacks.with_pydantic)
     ours, theirs = (partial(check, callbacks.DOCUMENT) for check in checks)
-    _agree("the users' types", ours(), theirs())
+    agree("the users' types", ours(), theirs())
     yield _pair("four user-written `Prim`s", ours, "pydantic's validators", theirs, None, rounds)
 
     call_command("migrate", verbosity=0)
     document = shop_types.Order.examples[0] | {"lines": list(shop_types.Line.examples) * 5}
     post = partial(Client().post, "/api/orders/", json.dumps(document), "application/json")
-    _agree("the request", 201, post().status_code)
+    agree("the request", 201, post().status_code)
     check = partial(shop_types.Order().check, document)
     yield _pair("the example's `POST /api/orders/`", post, "its check alone", check, None, rounds)
+
+
+WORKLOADS = {
+    "orders": orders,
+    "lines": serializers,
+    "operations": operations,
+    "scaling": scaling,
+    "start-up": start_up,
+    "others": without_targets,
+}
