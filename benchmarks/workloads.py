@@ -13,7 +13,7 @@ from marshmallow import ValidationError as MarshmallowError
 from rest_framework.exceptions import ValidationError as DRFError
 
 import eon
-from benchmarks import callbacks
+from benchmarks import callbacks, rules
 from benchmarks.documents import Document, flawed_orders, order
 from benchmarks.measuring import agree, peak_kib, race, race_fresh
 from benchmarks.models import Line, StockLineSerializer, TypedLineSerializer
@@ -146,6 +146,15 @@ def serializers(rounds: int) -> Iterator[Comparison]:
     theirs = partial(refuse, with_drf.OrderSerializer)
     agree("the bad lines", list(range(0, 1_000, 10)), ours(), theirs())
     yield _pair("1,000 lines, 10% bad", ours, "DRF", theirs, 1 / 3, rounds)
+
+
+def with_rules(rounds: int) -> Iterator[Comparison]:
+    checks = (rules.with_eon, rules.with_pydantic)
+    for document in rules.FLAWED:
+        _agree(str(document), False, *(_accepts(check, document) for check in checks))
+    ours, theirs = (partial(check, rules.DOCUMENT) for check in checks)
+    _agree("a record with rules", ours(), theirs().model_dump(exclude_unset=True))
+    yield _pair("a record with five rules", ours, "pydantic's model validator", theirs, 1, rounds)
 
 
 def operations(rounds: int) -> Iterator[Comparison]:

@@ -37,7 +37,7 @@ from eon._objects import (
     values,
     zip,
 )
-from eon._parameters import Context, Param, Params, Ref
+from eon._parameters import Context, Param, Params, Ref, Stored
 from eon._prim import Prim
 from eon._registry import register
 from eon._specs import OneOf, as_type, from_json
@@ -61,6 +61,7 @@ __all__ = [
     "Rec",
     "Ref",
     "Shortcut",
+    "Stored",
     "Type",
     "all",
     "any",

@@ -18,6 +18,7 @@ from eon._parameters import (
     Param,
     Params,
     Ref,
+    Stored,
     declared_params,
     extended_params,
 )
@@ -76,8 +77,8 @@ class Declaration:
         params: dict[str, Param] = {}
         templates = dict(SHARED_MESSAGES)
         for base in reversed(cls.__mro__):
-            own = declared_params(base.__name__, vars(base).get("parameters", ()))
-            params = extended_params(params, own)
+            added = declared_params(base.__name__, vars(base).get("parameters", ()))
+            params = extended_params(params, added)
             templates |= vars(base).get("messages", {})
         cls._params, cls._templates = params, templates
         members = [member for base in cls.__mro__ for member in vars(base).items()]
@@ -156,6 +157,8 @@ class Declaration:
         param = self._params.get(name)
         if param is None:
             self._refuse(name)
+        if isinstance(value, Stored):
+            raise DeclError(f"{type(self).__name__}({name}={value!r}): only a rule can read that.")
         if param.prepare is None or isinstance(value, Ref | Context):
             return value
         if value is None and not param.required and param.default is None:

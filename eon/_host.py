@@ -52,6 +52,7 @@ class Settings(TypedDict, total=False):
     translate: Callable[[str], str]
     rejections: Callable[[Exception], Sequence[Invalid]]
     unwrap: Callable[[Any], Any]
+    identify: Callable[[Any], Any]
     discover: Callable[[], object]
     debug: Callable[[], bool]
 
@@ -64,6 +65,7 @@ class _Host:
         self.translate: Callable[[str], str] = lambda template: template
         self.rejections: Callable[[Exception], Sequence[Invalid]] = lambda error: ()
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
+        self.identify: Callable[[Any], Any] = lambda value: value
         self.discover: Callable[[], object] = lambda: None
         self.debug: Callable[[], bool] = lambda: False
 
@@ -80,6 +82,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``translate(template)``: a message template in the reader's language.
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
+    - ``identify(value)``: the key of a stored object, for rules to compare; else the value itself.
     - ``discover()``: imports modules that may register a name which was not found.
     - ``debug()``: whether to log warnings of what is probably, but not surely, a bug.
     """

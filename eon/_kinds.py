@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 from eon._engine.callbacks import require_plain_callbacks
 from eon._engine.nodes.lists import NOT_A_LIST, ListNode
 from eon._engine.nodes.rec import RecNode
+from eon._engine.record_rules import DeclaredRules
 from eon._errors import DeclError
 from eon._markers import ABSENT
 from eon._specs import AnonymousRecord, Spec, as_decl, as_fields, as_type
 from eon._strays import report_stray_fields
 from eon._type import T, Type
+from eon.rules._rule import declared_rules
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -56,7 +58,10 @@ class Rec(Type[dict[str, Any]]):
     fields: ClassVar[Any] = {}
     #: What happens to a key that the decl does not have.
     unknown: ClassVar[Literal["reject", "ignore", "keep"]] = "reject"
+    #: How the fields must go together: a list from `eon.rules`. A subclass's extend its parent's.
+    rules: ClassVar[Any]
 
+    _own_rules: ClassVar[DeclaredRules | None]
     _field_types: ClassVar[dict[Any, Type[Any]]]
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -70,7 +75,7 @@ class Rec(Type[dict[str, Any]]):
         return dict(self._static_fields())
 
     def validate(self, value: dict[str, Any], params: Params) -> bool | None:
-        """A rule over the converted record, run once all its fields pass.
+        """A last check of the converted record, run once all its fields and `rules` pass.
 
         It rejects by returning ``False`` or raising `Invalid`.
         """
@@ -89,11 +94,22 @@ class Rec(Type[dict[str, Any]]):
             cls._field_types = as_fields(cls._field_specs(), cls.__name__)
         return cls._field_types
 
+    @classmethod
+    def _declared_rules(cls) -> DeclaredRules | None:
+        if "_own_rules" not in vars(cls):
+            rules, owner = declared_rules(cls, "rules"), f"{cls.__name__}.rules"
+            is_dynamic = cls.decl is not Rec.decl
+            cls._own_rules = DeclaredRules(rules, owner, cls._params, is_dynamic) if rules else None
+        return cls._own_rules
+
     def _body(self, decl: Any) -> Declaration:
         """Return the anonymous record that checks a decl under this type's name."""
         fields = as_fields(decl, f"{type(self).__name__}.decl()")
         extra = {k: v for k, v in self._parts.get("extra", {}).items() if k not in fields}
-        return self._empty_body._copy(_parts={"fields": extra | fields, "unknown": self.unknown})
+        parts: dict[str, Any] = {"fields": extra | fields, "unknown": self.unknown}
+        if rules := self._declared_rules():
+            parts["rules"] = rules
+        return self._empty_body._copy(_parts=parts)
 
     @cached_property
     def _empty_body(self) -> Declaration:

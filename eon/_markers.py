@@ -24,3 +24,7 @@ class Partial(NamedTuple):
 
     #: Gives a field's value, ``None``, `FAILED` or another `Partial`.
     get: Callable[[str], Any]
+    #: The record's node and its inputs, where rules about a change have yet to judge it.
+    record: Any = None
+    #: The whole value, if only ``validate()`` has refused it.
+    refused: Any = None

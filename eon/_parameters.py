@@ -65,6 +65,12 @@ class Context(_Lookup):
     __slots__ = ()
 
 
+class Stored(_Lookup):
+    """In a rule, a field's value before this change, which is ``None`` on create."""
+
+    __slots__ = ()
+
+
 class Slot(NamedTuple):
     """Stands for a constant argument in a plan that is shared by all decls of one shape."""
 

@@ -175,7 +175,8 @@ class AnonymousRecord(Type[dict[Any, Any]]):
         return self._copy(_parts={**self._parts, "fields": extra | own}, _display_type=None)
 
     def _make_node(self) -> Node:
-        return RecordNode(self, self._parts["fields"], self._parts.get("unknown", "reject"))
+        parts = self._parts
+        return RecordNode(self, parts["fields"], parts.get("unknown", "reject"), parts.get("rules"))
 
     def _spelling(self) -> str:
         fields = ", ".join(f"{key!r}: {field}" for key, field in self._parts["fields"].items())

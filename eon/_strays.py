@@ -18,6 +18,7 @@ def report_stray_fields(cls: type[Declaration], fields: Mapping[Any, Declaration
     for base in reversed(cls.__mro__):
         with suppress(NameError):  # Since Python 3.14, asking for annotations evaluates them.
             annotations |= get_annotations(base)
+    annotations.pop("rules", None)  # Every `Rec` may have them.
     bare = {
         name: each for name, each in annotations.items() if _is_type(each) or not hasattr(cls, name)
     }

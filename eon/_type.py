@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal
 from eon._declaration import Declaration
 from eon._diffs import Diff, apply_patch, revert_patch
 from eon._engine import comparing
+from eon._engine.change import Side, loading, reading_as
 from eon._engine.entry import Entry
 from eon._engine.linker import link
 from eon._engine.modes import READ, WRITE, Op, Run, mode_for
@@ -156,15 +157,18 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         Raises `PatchError` if the patch is malformed, `Conflict` if it does not fit the value,
         and `CheckError` if the result is invalid.
         """
-        doc = self._entry(options).document(old, Run(context))
-        return _passing(self.read, options, context)("json-doc", apply_patch(doc, diff))
+        entry = self._entry(options)
+        doc = apply_patch(entry.document(old, Run(context)), diff)
+        with reading_as(Side(entry.node, old, entry.inputs)):
+            return _passing(self.read, options, context)("json-doc", doc)
 
     def revert(
         self, new: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
     ) -> T:
         """Undo a diff, and check the result. Raises as `patch` does."""
         doc = self._entry(options).document(new, Run(context))
-        return _passing(self.read, options, context)("json-doc", revert_patch(doc, diff))
+        with loading():  # It gives back what was stored before.
+            return _passing(self.read, options, context)("json-doc", revert_patch(doc, diff))
 
     def update(
         self, value: T, changes: Any, *, options: _Named = None, context: _Named = None

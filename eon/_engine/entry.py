@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from eon._diffs import Diff, diff_docs
+from eon._engine.change import STORED, Side, may_judge_change, reading, with_change_rules
 from eon._engine.documents import require_bson
 from eon._engine.merging import Whole
-from eon._engine.modes import DUMP, READ
+from eon._engine.modes import DUMP, READ, Op
 from eon._engine.needs import Inputs, require_sources
 from eon._engine.rejection import Rejected, reporting
+from eon._engine.rules import EVERYTHING
 from eon._engine.secrets import SecretNames, Secrets
 from eon._host import host
+from eon._markers import ABSENT
 
 if TYPE_CHECKING:
+    from eon._engine.codegen.source import Function
     from eon._engine.modes import Mode, Run
     from eon._engine.nodes.node import Node
 
@@ -45,11 +50,31 @@ class Entry:
     def function(self, mode: Mode) -> Callable[[Any, Run, int], Any]:
         """Return the node's function with the inputs filled in. It raises `Rejected`."""
         arguments, function = self.close(), self.node.function(mode)
+        if mode.op is Op.READ and self.node.change_watchers:
+            return partial(self._read_input, function)
         return (
             (lambda term, run, depth_left: function(term, run, depth_left, *arguments))
             if arguments
             else function
         )
+
+    def _read_input(self, function: Function, term: Any, run: Run, depth_left: int) -> Any:
+        """Read a term, and then run the rules about a change, unless it is stored data."""
+        node, what = self.node, reading.get()
+        if what is STORED or not may_judge_change(node):
+            return function(term, run, depth_left, *self.close())
+        before = what if what is not None and what.node is node else None
+        read = partial(function, term, run, depth_left, *self.close())
+        return with_change_rules(read, node, self.inputs, run, before, ABSENT)
+
+    def replace(self, stored: Any, term: Any, run: Run) -> Any:
+        """Read a term that takes the place of a stored value."""
+        read = partial(self.node.function(READ), term, run, host.limits.max_depth, *self.close())
+        return self._change(read, Side(self.node, stored, self.inputs), EVERYTHING, run)
+
+    def _change(self, produce: Callable[[], Any], before: Side, sent: Any, run: Run) -> Any:
+        with reporting(self.secrets()):
+            return with_change_rules(produce, self.node, self.inputs, run, before, sent)
 
     def call(self, mode: Mode, term: Any, run: Run) -> Any:
         arguments = self._arguments
@@ -57,6 +82,8 @@ class Entry:
             arguments = self.close()
         function = self.node.functions.get(mode) or self.node.function(mode)
         try:
+            if self.node.change_watchers and mode.op is Op.READ:
+                return self._read_input(function, term, run, host.limits.max_depth)
             if arguments:
                 return function(term, run, host.limits.max_depth, *arguments)
             return function(term, run, host.limits.max_depth)
@@ -92,11 +119,12 @@ class Entry:
 
     def update(self, stored: Any, changes: Any, old: Inputs, run: Run) -> Any:
         if isinstance(changes, Whole):
-            return self.call(READ, changes, run)
+            return self.replace(stored, changes, run)
         self.close()
         run = run.remembering()
-        with reporting(self.secrets()):
-            return self.node.update(stored, changes, old, self.inputs, run, host.limits.max_depth)
+        depth = host.limits.max_depth
+        merge = partial(self.node.update, stored, changes, old, self.inputs, run, depth)
+        return self._change(merge, Side(self.node, stored, old), changes, run)
 
     def adopt(self, attribute: Any, run: Run) -> Any:
         self.close()

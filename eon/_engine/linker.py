@@ -63,6 +63,8 @@ class _Linker:
             pass
         for node in nodes:
             node.settle()
+        for node in nodes:
+            node.bind_rules()
         for type, node in self.types:
             vars(type)["_node"] = node
 

@@ -62,6 +62,8 @@ class Problem:
     subject: Any = None
     #: Whether the crash was on converted values, which a callback can be expected to handle.
     is_bug: bool = False
+    #: Whether the message is a rule's, which no message of the type replaces.
+    is_final: bool = False
 
     def issue(self, path: Path, withheld: Withheld | None, *, suggest: bool) -> Issue:
         name = self.type._known_as.name
@@ -79,10 +81,11 @@ class Problem:
 
     def _message(self, path: Path, withheld: Withheld | None, *, suggest: bool) -> str | None:
         """Return the message, or ``None`` if it would state a secret."""
-        template = self.type._overrides.get(self.code)
+        template = None if self.is_final else self.type._overrides.get(self.code)
         if template is None and self.details is None:
             text = str(self.message)
-            return None if withheld and withheld.is_in(text) else text
+            is_declared = self.is_final and self.subject is None
+            return None if withheld and not is_declared and withheld.is_in(text) else text
         if template is None and suggest and (near := nearest(path[-1], self.candidates)):
             return render(_SUGGESTION, {"near": show_key(near)})
         template = template or self.message or self.type._template(self.code)
@@ -107,6 +110,8 @@ class Rejected(Exception):
     choices: Mapping[Any, tuple[Any, Any]] = MappingProxyType({})
     #: What dependants have of the term: `FAILED`, or for a record a `Partial`.
     remains: Any = FAILED
+    #: The problems of a record's rules, which come after those of its fields.
+    broken: tuple[Problem, ...] = ()
 
     def __init__(self, *problems: Problem) -> None:
         self.problems = list(problems)
@@ -119,6 +124,8 @@ class Rejected(Exception):
             yield path + problem.path, (*trail, (self, ABSENT)), problem
         for key, child in self.children:
             yield from child.walk((*path, key), (*trail, (self, key)))
+        for problem in self.broken:
+            yield path + problem.path, (*trail, (self, ABSENT)), problem
 
     def only(self, *codes: str) -> bool:
         """Return whether the term as a whole was refused, with one of these codes."""

@@ -66,6 +66,8 @@ class BaseWalk:
         self._values: dict[Any, Any] = {}
         self._old_values: dict[Any, Any] = {}
         self._touched: set[Any] = set()
+        #: The terms that were merged into a stored value.
+        self._merged: dict[Any, Any] = {}
 
     # What a subclass says
 
@@ -98,6 +100,10 @@ class BaseWalk:
         """Return a key's value, `ABSENT` or `FAILED`."""
         value = self._sibling(key)
         return FAILED if type(value) is Partial else value
+
+    def remains(self, key: Any) -> Any:
+        """As `value`, but of a record that failed, the `Partial` that a dotted name can reach."""
+        return self._sibling(key)
 
     def old_value(self, key: Any) -> Any:
         """Return what is stored for a key, which is asked only once."""
@@ -155,7 +161,7 @@ class BaseWalk:
         if stored is ABSENT:
             value = self._apply(first, node.read, term, inputs)
         else:
-            old = self._old_inputs(first)
+            old, self._merged[key] = self._old_inputs(first), term
             value = node.update(stored, term, old, inputs, self._run, self._depth_left)
         return self._judge(others, value)
 

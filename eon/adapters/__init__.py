@@ -3,8 +3,10 @@
 An adapter translates data in and errors out. Order, parameters and merging stay in eon.
 """
 
+from eon._engine.change import loading
 from eon._engine.memo import Memo
 from eon._engine.merging import Whole
+from eon._engine.subjects import Facts
 from eon._engine.tracing import Visit
 from eon._engine.walk import Checked, Converted, Sent
 from eon._errors import describe_crash
@@ -15,8 +17,10 @@ from eon.adapters._classes import fields_of, parameters_of
 from eon.adapters._description import Description, Source, describe
 from eon.adapters._fields import FieldCheck
 from eon.adapters._plan import Decl, Display, Plan
+from eon.adapters._rules import RuleList, Rules
 from eon.adapters._terms import merge_terms, repair
 from eon.adapters._walk import Walk
+from eon.rules._rule import as_rules, declared_rules
 
 __all__ = [
     "ABSENT",
@@ -27,19 +31,25 @@ __all__ = [
     "Decl",
     "Description",
     "Display",
+    "Facts",
     "FieldCheck",
     "Memo",
     "Partial",
     "Plan",
+    "RuleList",
+    "Rules",
     "Sent",
     "Source",
     "Trace",
     "Visit",
     "Walk",
     "Whole",
+    "as_rules",
+    "declared_rules",
     "describe",
     "describe_crash",
     "fields_of",
+    "loading",
     "merge_terms",
     "parameters_of",
     "repair",

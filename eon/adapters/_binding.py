@@ -78,6 +78,10 @@ class Binding:
         """Return the value of a term, or raise `CheckError`."""
         return self._entry.call(READ, term, self._run)
 
+    def replace(self, stored: Any, term: Any) -> Any:
+        """As `read`, with the value that rules about a change compare it with. Provisional."""
+        return self._entry.replace(stored, term, self._run)
+
     def adopt(self, attribute: Any) -> Any:
         """Return a valid value as it is, and read anything else as a term.
 

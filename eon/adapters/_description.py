@@ -24,6 +24,7 @@ from eon._engine.schema import json_schema, own_schema, summary
 from eon._engine.secrets import has_password, secret_paths
 from eon._errors import DeclError, Path
 from eon._host import host
+from eon._kinds import Rec
 from eon._markers import ABSENT, FAILED
 from eon._parameters import Context, Param, Params, Ref
 from eon._specs import Spec, as_type
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from eon._engine.needs import Inputs
     from eon._engine.nodes.node import Node
     from eon._type import Type
+    from eon.rules import Rule
 
 
 class Source(NamedTuple):
@@ -117,6 +119,12 @@ class Description:
     def unknown(self) -> str:
         """What a record does with a key that it does not declare."""
         return self._record.unknown if self._record else getattr(self.target, "unknown", "reject")
+
+    @property
+    def rules(self) -> Sequence[Rule]:
+        """The rules of a `Rec`."""
+        declared = self.target._declared_rules() if isinstance(self.target, Rec) else None
+        return declared.rules if declared else ()
 
     @property
     def depends_on(self) -> dict[Hashable, list[str]]:
@@ -238,6 +246,9 @@ class Description:
                 if isinstance(source, Context):
                     required = node.type._params[name].required
                     found[source.name] = required or found.get(source.name, False)
+            rules = node.rules.all if isinstance(node, RecordNode) and node.rules else ()
+            for name in (name for each in rules for name in each.context):
+                found.setdefault(name, False)
         return found
 
     # Empty input

@@ -6,17 +6,19 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from eon._engine.change import Side, joined, judge_change, may_judge_change
 from eon._engine.modes import DUMP, Run
 from eon._engine.needs import Inputs
 from eon._engine.nodes.node import Node
 from eon._engine.nodes.rec import RecNode
 from eon._engine.nodes.record import RecordNode
 from eon._engine.rejection import Rejected, reporting
+from eon._engine.rules import EVERYTHING
 from eon._engine.secrets import SecretNames, Secrets
 from eon._engine.walk import BaseWalk, Converted, Sent
 from eon._errors import DeclError
 from eon._host import host
-from eon._markers import ABSENT, FAILED
+from eon._markers import ABSENT, FAILED, Partial
 
 
 class FieldCheck:
@@ -76,18 +78,33 @@ class FieldCheck:
         return kept
 
     def finish(self, kept: Mapping[Any, Any] | None = None) -> dict[Any, Any]:
-        """Run the record's own rule, and return the record.
+        """Run the record's rules and its ``validate()``, and return the record.
 
-        If a field failed, the rule is not run, and the `CheckError` has no issues.
+        If a field failed, the `CheckError` has only the issues of rules that do not read it.
         """
         values = ((key, self._walk.value(key)) for key in self._record.fields)
         value = {key: item for key, item in values if item is not ABSENT} | dict(kept or {})
         with reporting(self._secrets()):
+            if rejected := self._broken_rules():
+                raise rejected
             if any(each is FAILED for each in value.values()):
                 raise Rejected
             if self._rec is not None:
                 self._rec.run_rule(value, self._params, value)
         return value
+
+    def _broken_rules(self) -> Rejected | None:
+        record, walk, rejected = self._record, self._walk, None
+        before = Side(record, walk.before, walk._old_outer) if walk.merges else None
+        sent = {key: walk._merged.get(key, EVERYTHING) for key in walk._touched}
+        if (rules := record.rules) is not None:
+            old = before and (walk.old_value, walk._old_outer)
+            scene = rules.scene(walk.remains, walk._outer, walk._run, old)
+            rejected = rules.judge_update(rules.of_value, scene, sent, None)
+        if may_judge_change(record):
+            after = Side(record, Partial(walk.remains, (record, walk._outer)), walk._outer)
+            rejected = joined(rejected, judge_change(before, after, sent, walk._run))
+        return rejected
 
 
 class _ByHand(BaseWalk):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -16,11 +16,10 @@ from eon._engine.walk import BaseWalk
 from eon._errors import CheckError, Issue
 from eon._host import host
 from eon._markers import ABSENT, FAILED
-from eon._specs import as_type
 from eon._warnings import warn_once
 from eon.adapters._plan import Plan, Scope, known_inputs
-
-_ANY_RECORD = as_type({})
+from eon.adapters._rule_run import RuleRun
+from eon.adapters._rules import ANY_RECORD, Rules, own_rules
 
 
 class Walk(BaseWalk):
@@ -28,6 +27,9 @@ class Walk(BaseWalk):
 
     Subclass it, with `given` and `report` at least, and call `run`.
     """
+
+    #: Whether this is input. For what is only stored, rules about a change are left out.
+    judges_change = True
 
     def __init__(
         self, plan: Plan, context: Mapping[str, Any] | None = None, memo: Memo | None = None
@@ -54,25 +56,71 @@ class Walk(BaseWalk):
         """Return the keys, which may be dotted, whose values no message may state."""
         return ()
 
+    # What a subclass says for the rules
+
+    def rules(self) -> Rules:
+        """Return the rules to run. Keep them: they are worked out for a plan, not for a walk."""
+        return own_rules(self.plan)
+
+    def rule_value(self, key: Any) -> Any:
+        """Return what a rule that runs sees of a key."""
+        return self.remains(key)
+
+    def has_old_values(self) -> bool:
+        return not self.creating
+
+    def rule_old_value(self, key: Any) -> Any:
+        """Return what a key was before this change."""
+        return self.old_value(key)
+
+    def can_decide(self, key: Any) -> bool:
+        """Return whether the sender can set a key, so that rules which read it are theirs."""
+        return self.can_set(key)
+
+    def is_entered(self, key: Any) -> bool:
+        """Return whether this input has sent or changed a key."""
+        return self.is_touched(key)
+
+    def is_write_only(self, key: Any) -> bool:
+        return False
+
+    def label(self, key: Any, rest: tuple[str, ...]) -> str | None:
+        """Return what messages call a key or a field inside it, if not its name."""
+        return None
+
+    def choice_label(self, key: Any, rest: tuple[str, ...], constant: Any) -> str | None:
+        return None
+
+    def report_rule(self, key: Any, issues: list[Issue]) -> None:
+        """As `report`, for a key that still counts as having passed."""
+        self.report(key, issues)
+
     # The whole
 
     def run(self, keys: Iterable[Any] = ()) -> None:
-        """Settle these keys, then the others that have a type, and run each `Rec`'s rule."""
+        """Settle these keys and the others that have a type. Run the rules, then ``validate()``."""
         for key in keys:
             self._settle(key)
         scopes = [scope for scope in self.plan._scopes if not scope.decl.deferred]
         for key in (key for scope in scopes for key in scope.keys.values()):
             self._settle(key)
+        broken = self.run_rules()
         for scope in scopes:
-            if scope.rec is not None and self.value(scope) is not FAILED and scope.rec.has_rule:
+            is_ready = scope.rec is not None and self.value(scope) is not FAILED
+            if is_ready and scope.rec and scope.rec.has_rule and scope not in broken:
                 self._run_rule(scope)
+
+    def run_rules(self, reading: Collection[Any] | None = None) -> set[Any]:
+        """Run the rules, or those ``reading`` some keys. Return the decls whose own are broken."""
+        rules = self.rules()
+        return RuleRun(self).run_all(rules, reading) if rules else set()
 
     def undeclared(
         self, terms: Mapping[Any, Any], policy: str, candidates: Iterable[str] = ()
     ) -> dict[Any, Any]:
         """Apply a policy to the terms that no key is for, before `run`. Return those kept."""
         recs = [scope.record.type for scope in self.plan._scopes if scope.rec is not None]
-        unknown = UnknownKeys(recs[0] if recs else _ANY_RECORD, policy, list(candidates))
+        unknown = UnknownKeys(recs[0] if recs else ANY_RECORD, policy, list(candidates))
         kept, rejected = unknown.apply(terms, self._depth_left, None)
         self._kept = kept if rejected is None else None
         if rejected is not None:

@@ -14,6 +14,7 @@ PINNED = Path(__file__).with_name("public_api.txt")
 MODULES = [
     "eon",
     "eon.adapters",
+    "eon.rules",
     "eon.types",
     "eon.world",
     "eon_django.admin",
@@ -22,7 +23,8 @@ MODULES = [
     "eon_django.rest",
 ]
 WALK = {"Checked", "Converted", "Decl", "Display", "Memo", "Partial", "Plan", "Sent", "Walk"}
-PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK}
+RULES = {"Facts", "RuleList", "Rules", "as_rules", "declared_rules", "loading", "replace"}
+PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK, *RULES}
 NOT_MADE_BY_USERS = ("eon.adapters.Description.__init__", "eon.adapters.FieldCheck.__init__")
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from eon._engine.codegen.rules import RuleWriter, can_inline
 from eon._engine.codegen.source import Expressions, Function, Source
 from eon._engine.modes import Mode, Op
 from eon._host import host
@@ -13,6 +14,7 @@ from eon._host import host
 if TYPE_CHECKING:
     from eon._engine.nodes.record import RecordNode
     from eon._engine.plan import Field
+    from eon._engine.rules import BoundRule
 
 
 def compile_record(record: RecordNode, mode: Mode) -> Function:
@@ -40,10 +42,11 @@ class _RecordWriter:
         self.results = {field: out.name(field.key) for field in fields}
         # Dependants take a sibling's value: the result when reading, the input when writing.
         sources = {record.fields[way.key] for field in fields for way in field.routes.values()}
+        self.rules = record.rules.of_value if record.rules and mode.validating else []
         self.values = {
             field: self.results[field] if mode.reading else out.name(field.key)
             for field in fields
-            if field in sources
+            if field in sources or self.rules
         }
         reached = (way.key for field in fields for way in field.routes.values() if way.rest)
         #: For a field that dotted names reach into, the variable for what remains if it fails.
@@ -72,6 +75,8 @@ class _RecordWriter:
         for [field] in self.record.ordered.values():
             self.field(field)
         self.unknown_keys()
+        if self.rules:
+            self.run_rules()
         self.close()
         return self.out.compile()
 
@@ -204,11 +209,55 @@ class _RecordWriter:
             with out.block(f"if len(term) != {self.found}"):
                 out.line(f"rejected = {self.this}.unknown_keys.refuse(term, rejected)")
 
+    def run_rules(self) -> None:
+        """Write each rule inline, for fields that all passed. Beside a failure, they are called."""
+        out = self.out
+        items = ", ".join(f"{self.keys[field]}: {name}" for field, name in self.values.items())
+        self.scene = f"{{{items}}}, {self.inputs_by_need()}, run, rejected"
+        with out.block("if rejected is not None"):
+            self.call_rules(self.rules)
+        with out.block("else"):
+            for bound in self.rules:
+                if can_inline(bound):
+                    self.inline_rule(bound)
+                else:
+                    self.call_rules([bound])
+
+    def call_rules(self, rules: list[BoundRule]) -> None:
+        owner, listed = (self.out.constant(each, "rules") for each in (self.record.rules, rules))
+        self.out.line(f"rejected = {owner}.judge_values({listed}, {self.scene})")
+
+    def inline_rule(self, bound: BoundRule) -> None:
+        out, rule = self.out, bound.rule
+        writer = RuleWriter(out, bound, self.variable, "run.context")
+        holds = writer.shortcut()
+        finish = f"{out.constant(self.record.rules, 'rules')}.after_miss"
+        name = out.constant(bound, type(rule).__name__.lower())
+        check = out.constant(rule._after_miss if holds else rule.check, "check")
+        with out.block("try"):
+            out.line(f"outcome = {check} if {writer.in_doubt(holds)} else None")
+        with out.block("except Exception as error"):
+            out.line("outcome = error")
+        with out.block("if outcome is not None"):
+            out.line(f"rejected = {finish}({name}, outcome, {self.scene})")
+
+    def variable(self, key: Any) -> str:
+        """Return the expression for a field's value, or for a parameter of the `Rec`."""
+        if key in self.record.fields:
+            return self.values[self.record.fields[key]]
+        return self.out.inputs.get(key) or self.out.constant(None, "nothing")
+
+    def inputs_by_need(self) -> str:
+        items = (f"{self.out.constant(need, 'need')}: {v}" for need, v in self.out.inputs.items())
+        return f"{{{', '.join(items)}}}"
+
     def close(self) -> None:
         out = self.out
         items = [f"{key}: {self.results[field]}" for field, key in self.keys.items()]
         with out.block("if rejected is not None"):
             values = f", {{{', '.join(items)}}}" if self.mode.reading else ""
+            if self.mode.reading and out.inputs and self.record.change_watchers:
+                values += f", {self.inputs_by_need()}"
             out.line(f"raise {self.this}.refusal(rejected{values})")
         items += ["**kept"] if self.record.unknown == "keep" else []
         value = f"{{{', '.join(items)}}}"

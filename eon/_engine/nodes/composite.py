@@ -105,6 +105,8 @@ class CompositeNode(Node):
         except Exception as error:
             raise from_callback(error, self.type, term, params) from None
         body, constants = shared(chosen)
+        if body.change_watchers:
+            self.has_change_rules = True
         if any(need.firm for need in body.needs):
             self._require_sources(body)
         return body, {**self.feed(body, params, inputs), **constants}

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from eon._engine.arguments import Arguments
 from eon._engine.modes import ADOPT, DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, Origin
 from eon._engine.rejection import Rejected, note
 from eon._equality import same
+from eon._errors import DeclError
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -35,6 +36,8 @@ class Node:
     is_null = False
     #: Whether the term decides what kind of value there is.
     varies = False
+    #: Whether it has a rule about a change; if dynamic, whether it may have met one.
+    has_change_rules = False
 
     def __init__(self, type: Declaration) -> None:
         self.type = type
@@ -59,6 +62,23 @@ class Node:
 
     def settle(self) -> None:
         """Finish, now that all needs are known, or raise `DeclError`."""
+
+    def bind_rules(self) -> None:
+        """Find what rules name, now that every node can be run, or raise `DeclError`."""
+        for each in self.change_watchers if self.shape in ("list", "map") else ():
+            if each.has_change_rules and not each.dynamic:
+                self.refuse_change_rules(each)
+
+    def refuse_change_rules(self, inner: Node) -> NoReturn:
+        raise DeclError(
+            f"{type(inner.type._known_as).__name__} has a rule about a change, but stands inside "
+            f"{self.type}, where an item has no old value. Put the rule on the whole collection."
+        )
+
+    @cached_property
+    def change_watchers(self) -> list[Node]:
+        """The nodes at or below this one that have a rule about a change, or may choose one."""
+        return [each for each in self.reachable() if each.has_change_rules or each.dynamic]
 
     # Running
 

@@ -110,7 +110,7 @@ class RecNode(CompositeNode, MergingNode):
             super().run_rule(value, params, term)
         except Rejected as rejected:
             blamed = {problem.path[0]: FAILED for problem in rejected.problems if problem.path}
-            rejected.remains = Partial({**value, **blamed}.get)
+            rejected.remains = Partial({**value, **blamed}.get, refused=value)
             raise
 
     # Partial updates

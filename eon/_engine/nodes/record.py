@@ -12,6 +12,7 @@ from eon._engine.needs import Inputs, Need, Origin, place, route
 from eon._engine.nodes.node import Link, Node, Parts
 from eon._engine.nodes.unknown_keys import UnknownKeys
 from eon._engine.plan import Field, sources_first
+from eon._engine.record_rules import DeclaredRules, RecordRules
 from eon._engine.rejection import Rejected, note, reject, too_deep
 from eon._engine.walk import Update
 from eon._errors import DeclError, show_key
@@ -44,9 +45,17 @@ class MergingNode(Node):
 
 
 class RecordNode(MergingNode):
-    def __init__(self, type: Declaration, decl: Mapping[Any, Declaration], unknown: str) -> None:
+    def __init__(
+        self,
+        type: Declaration,
+        decl: Mapping[Any, Declaration],
+        unknown: str,
+        rules: DeclaredRules | None = None,
+    ) -> None:
         super().__init__(type)
-        self._decl = decl
+        self._decl, self._declared_rules = decl, rules
+        self.rules: RecordRules | None = None
+        self.has_change_rules = rules is not None and rules.is_about_change
         self.unknown = unknown
         self.fields: dict[Any, Field] = {}
         #: The fields as a walk takes them, each after those that it takes parameters from.
@@ -70,6 +79,8 @@ class RecordNode(MergingNode):
             for need, origin in each.node.needs.items():
                 if route(need, self.fields) is None:
                     yield need, origin._replace(path=(each.key, *origin.path))
+        if self._declared_rules is not None:
+            yield from self._declared_rules.needs(self.type, self.fields)
 
     def settle(self) -> None:
         for key, each in self.fields.items():
@@ -81,6 +92,10 @@ class RecordNode(MergingNode):
         order = sources_first(self.fields.values(), lambda key: place(self.type, (key,)))
         self.ordered = {key: [self.fields[key]] for key in order}
         self._positions = {key: position for position, key in enumerate(self.fields)}
+
+    def bind_rules(self) -> None:
+        if self._declared_rules is not None:
+            self.rules = RecordRules(self._declared_rules, self.type, self.fields)
 
     # What the generated function calls
 
@@ -117,7 +132,12 @@ class RecordNode(MergingNode):
     def refuse_keys(self, term: Any) -> Rejected:
         return reject(self.type, "invalid", term, TEXT_KEYS)
 
-    def refusal(self, rejected: Rejected, values: Mapping[Any, Any] | None = None) -> Rejected:
+    def refusal(
+        self,
+        rejected: Rejected,
+        values: Mapping[Any, Any] | None = None,
+        inputs: Inputs | None = None,
+    ) -> Rejected:
         """Put issues in the decl's order, and unknown keys last, however they were met.
 
         ``values`` has what each field gave, for the dotted names that reach into this record.
@@ -131,7 +151,7 @@ class RecordNode(MergingNode):
             rejected.children.sort(key=rank)
         if values is not None:
             failed = {key: child.remains for key, child in rejected.children}
-            rejected.remains = Partial({**values, **failed}.get)
+            rejected.remains = Partial({**values, **failed}.get, (self, inputs or {}))
         return rejected
 
     # Partial updates
@@ -146,8 +166,11 @@ class RecordNode(MergingNode):
         walk = Update(self.ordered, run, depth_left - 1, new, old)
         values = walk.run(stored, changes)
         kept, rejected = self.unknown_keys.apply(changes, depth_left - 1, walk.rejected)
+        if (rules := self.rules) is not None:
+            scene = rules.scene(walk.remains, new, run, (stored.get, old))
+            rejected = rules.judge_update(rules.of_value, scene, changes, rejected)
         if rejected is not None:
-            raise self.refusal(rejected, values)
+            raise self.refusal(rejected, values, new)
         declared = {key: values[key] for key in self.fields if values[key] is not ABSENT}
         return declared | {key: item for key, item in stored.items() if key not in values} | kept
 
