@@ -151,9 +151,10 @@ def serializers(rounds: int) -> Iterator[Comparison]:
 def with_rules(rounds: int) -> Iterator[Comparison]:
     checks = (rules.with_eon, rules.with_pydantic)
     for document in rules.FLAWED:
-        _agree(str(document), False, *(_accepts(check, document) for check in checks))
+        agree(str(document), False, *(_accepts(check, document) for check in checks))
     ours, theirs = (partial(check, rules.DOCUMENT) for check in checks)
-    _agree("a record with rules", ours(), theirs().model_dump(exclude_unset=True))
+    model = rules.with_pydantic(rules.DOCUMENT)
+    agree("a record with rules", ours(), model.model_dump(exclude_unset=True))
     yield _pair("a record with five rules", ours, "pydantic's model validator", theirs, 1, rounds)
 
 
@@ -235,6 +236,7 @@ def without_targets(rounds: int) -> Iterator[Comparison]:
 WORKLOADS = {
     "orders": orders,
     "lines": serializers,
+    "rules": with_rules,
     "operations": operations,
     "scaling": scaling,
     "start-up": start_up,

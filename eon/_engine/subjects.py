@@ -105,7 +105,8 @@ class Subject:
     ) -> list[Any]:
         """Return the values that they have under the parameters of this record, if any."""
         assert self._field is not None
-        places = [(self._field.node, self._field.inputs(value_of, outer, strict=False))]
+        inputs: Inputs = self._field.inputs(value_of, outer, strict=False)
+        places = [(self._field.node, inputs)]
         value = value_of(self.way.key)
         for step in self.way.rest:
             places = [part for place in places for part in _part(*place, value, step, run)]

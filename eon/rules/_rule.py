@@ -196,7 +196,8 @@ class Rule:
 
     def _statements(self, wording: Wording) -> list[str]:
         template = self._sentence() or _COMBINATION
-        return [self._filled(template, name, wording) for name in self._at_fault() or [None]]
+        names: Sequence[Name | None] = self._at_fault()
+        return [self._filled(template, name, wording) for name in names or [None]]
 
     def _describe(self, wording: Wording) -> str:
         return " ".join(
