@@ -17,6 +17,7 @@ DEFAULTS: dict[str, Any] = {
     **_LIMITS,
     "MAX_FORM_INDEX": 10_000,
     "ADMIN_PERMISSION": None,
+    "DRF_FORMATS": False,
 }
 
 

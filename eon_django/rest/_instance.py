@@ -25,6 +25,8 @@ def stored_behind(field: Any) -> Any:
     # With many=True, DRF hands the child the whole list as its instance.
     if instance is not None and instance is not getattr(parent, "instance", None):
         return instance
+    if "_eon_stored" in vars(field):  # An item of a list with ``Meta.partial_items``.
+        return field._eon_stored
     if getattr(field, "partial", False):
         return UNKNOWN
     if not isinstance(parent, Serializer):

@@ -63,6 +63,8 @@ ROOT_URLCONF = "config.urls"
 STATIC_URL = "static/"
 TIME_ZONE = "Europe/Stockholm"
 
+EON = {"DRF_FORMATS": True}
+
 REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": [
         "eon_django.rest.EonJSONParser",

@@ -383,3 +383,44 @@ def test_the_extensions_load_by_themselves_and_only_with_spectacular(before, fir
     command = [sys.executable, "-c", START.format(before=before, first=first)]
     result = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
     assert result.stdout.strip() == loaded, result.stderr
+
+
+def with_null_types(schema):
+    """Read ``nullable`` as OpenAPI 3.0.3 does: it adds to ``type``, and lifts nothing else."""
+    if isinstance(schema, list):
+        return [with_null_types(each) for each in schema]
+    if not isinstance(schema, dict):
+        return schema
+    result = {key: with_null_types(each) for key, each in schema.items() if key != "nullable"}
+    is_lifted = schema.get("nullable") and "type" in schema
+    return result | {"type": [schema["type"], "null"]} if is_lifted else result
+
+
+@pytest.mark.parametrize(
+    "spec", [t.Choice(["x", "y"]), t.Literal("x"), t.Choice(["x", "y"]) | t.Integer]
+)
+def test_a_choice_that_may_be_null_allows_null(generate, spec):
+    class Poll(EonSerializer):
+        own = EonField(spec | None)
+        allowed = EonField(spec, allow_null=True)
+        inner = EonField({"answers": t.ListOf(spec | None)})
+        firm = EonField(spec)
+
+    document = with_null_types(generate(view_of(Poll)))
+    sent = {"own": None, "allowed": None, "inner": {"answers": [None, "x"]}, "firm": "x"}
+    assert accepts(document, body(document), sent)
+    assert not accepts(document, body(document), sent | {"firm": None})
+    assert not accepts(document, body(document), sent | {"own": "z"})
+
+
+def test_the_schema_follows_drf_formats(generate, settings):
+    class Fare(EonSerializer):
+        price = t.Decimal(places=2)
+        legs = t.ListOf({"price": t.Decimal(places=2) | None, "takes": t.Duration})
+
+    settings.EON = {"DRF_FORMATS": True}
+    settings.REST_FRAMEWORK = settings.REST_FRAMEWORK | {"COERCE_DECIMAL_TO_STRING": False}
+    document = generate(view_of(Fare))
+    shown = {"price": 5.5, "legs": [{"price": 1.5, "takes": "01:30:00"}]}
+    assert accepts(document, body(document), shown)
+    assert not accepts(document, body(document), shown | {"price": "5.50"})

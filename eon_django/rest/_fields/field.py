@@ -26,6 +26,7 @@ from eon_django._timezones import to_django
 from eon_django.rest._context import inherited_context
 from eon_django.rest._errors import error_detail
 from eon_django.rest._fields.browsable import Unreadable, form_style, with_json_parsed
+from eon_django.rest._fields.formats import Format, shared_format
 from eon_django.rest._fields.metadata import StandsIn, outline
 from eon_django.rest._instance import document_columns, require_whole, stored_behind
 from eon_django.rest._secrets import is_secret
@@ -152,6 +153,11 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         return self._variant.description
 
     @property
+    def _format(self) -> Format | None:
+        """How DRF's settings change the type's notation, under ``EON["DRF_FORMATS"]``."""
+        return shared_format(self._given)
+
+    @property
     def _among_siblings(self) -> bool:
         return hasattr(self.parent, "_eon_plan")
 
@@ -221,7 +227,11 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Unreadable):
             raise ValidationError(error_detail(data.error.issues))
-        return self._read(data)
+        try:
+            term = self._format.read(data) if self._format else data
+        except eon.CheckError as error:
+            raise ValidationError(error_detail(error.issues)) from None
+        return self._read(term)
 
     def _read(self, term: Any) -> Any:
         walk, key = getattr(self.parent, "_eon_walk", None), self.field_name
@@ -297,9 +307,10 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         if isinstance(value, BaseManager):
             value = value.all()
         try:
-            return self._dump(value)
+            dump = self._dump(value)
         except eon.CheckError as error:
             raise ValueError(f"{self._place} cannot show this as {self.type}. {error}") from error
+        return self._format.write(dump) if self._format else dump
 
     @cached_property
     def _is_naive(self) -> bool:

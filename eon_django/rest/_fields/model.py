@@ -14,6 +14,7 @@ from rest_framework.fields import SkipField, empty
 from eon.adapters import ABSENT
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
 from eon_django.rest._fields.field import EonField
+from eon_django.rest._fields.formats import Format, format_for
 from eon_django.rest._fields.metadata import LIMITS, stand_in
 
 _FIELD_ARGUMENTS = signature(serializers.Field.__init__).parameters.keys() - {"validators"}
@@ -43,6 +44,10 @@ class ColumnField(EonField):
             if getattr(field, name, None) is None:
                 setattr(field, name, getattr(self._stock, name, None))
         return field
+
+    @cached_property
+    def _format(self) -> Format | None:
+        return format_for(self._given, self._stock, self._column)
 
     def get_value(self, dictionary: Mapping[Any, Any]) -> Any:
         cleared = self.allow_blank and dictionary.get(self.field_name) == ""

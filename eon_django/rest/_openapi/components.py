@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from itertools import count
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,7 +17,7 @@ import eon
 from eon.adapters import Description
 from eon_django._uses import subclasses
 from eon_django.rest._openapi import rewriting
-from eon_django.rest._openapi.rewriting import DEFS, Schema, camel_case, definition
+from eon_django.rest._openapi.rewriting import DEFS, NULL, Schema, camel_case, definition
 
 _SCHEMAS = ResolvedComponent.SCHEMA
 
@@ -39,6 +40,16 @@ class TypeSchema:
         if patched:
             self.root = rewriting.merging(self.root, self._defs)
 
+    def rewrite(self, change: Callable[[Schema], Schema]) -> None:
+        """Change every part, but for those of sums."""
+
+        def changed(schema: Schema, name: str | None = None) -> Schema:
+            is_sum = len([each for each in schema.get("anyOf", ()) if each != NULL]) > 1
+            return schema if is_sum else change(rewriting.with_parts(schema, changed))
+
+        self.root = changed(self.root)
+        self._defs = {name: changed(each) for name, each in self._defs.items()}
+
     def openapi(self, name: str | None = None) -> Schema:
         """Return the schema in OpenAPI's terms. ``name`` is that of the property it is for."""
         return self._convert(self.root, name)
@@ -48,10 +59,12 @@ class TypeSchema:
         result = rewriting.with_parts(own, lambda part, key: self._convert(part, key or name))
         if (target := definition(result)) is not None:
             result |= self._record(target)
-        elif "enum" in result and name is not None:
-            result = eon.omit(result, ["type", "enum"]) | self._choice(result, name)
-        elif "enum" in result and result.get("nullable") and None not in result["enum"]:
-            result["enum"] = [*result["enum"], None]
+        elif "enum" in result:
+            # In OpenAPI 3.0, `nullable` lifts only the `type` beside it.
+            if result.get("nullable") and None not in result["enum"]:
+                result["enum"] = [*result["enum"], None]
+            if name is not None:
+                result = eon.omit(result, ["type", "enum"]) | self._choice(result, name)
         return dict(safe_ref(result))
 
     def _record(self, name: str) -> Schema:

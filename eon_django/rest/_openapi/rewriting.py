@@ -76,10 +76,17 @@ def without_null(schema: Schema) -> Schema:
     return schema | {"anyOf": others} if others else schema
 
 
+def or_null(schema: Schema) -> Schema:
+    """Return a schema that also takes null in OpenAPI 3.0, where each alternative has its say."""
+    if "anyOf" in schema:
+        schema = schema | {"anyOf": [*schema["anyOf"], NULL | {"nullable": True}]}
+    return schema | {"nullable": True}
+
+
 def for_3_0(schema: Schema) -> Schema:
     """Return a schema's own keywords in OpenAPI 3.0's dialect. What that cannot say is left out."""
     if NULL in schema.get("anyOf", ()):
-        schema = without_null(schema) | {"nullable": True}
+        schema = or_null(without_null(schema))
     result = dict(schema)
     if "const" in schema:
         result["enum"] = [schema["const"]]

@@ -13,8 +13,9 @@ from drf_spectacular.utils import Direction
 import eon
 from eon.adapters import Description
 from eon_django.rest._fields.field import EonField
+from eon_django.rest._fields.formats import shared_format
 from eon_django.rest._openapi.components import TypeSchema, is_3_0
-from eon_django.rest._openapi.rewriting import CHOICES, NULL, Schema, without_null
+from eon_django.rest._openapi.rewriting import CHOICES, NULL, Schema, or_null, without_null
 from eon_django.rest._serializers.serializer import EonSerializer
 
 
@@ -29,7 +30,11 @@ class FieldExtension(OpenApiSerializerFieldExtension):  # type: ignore[no-untype
             is_patched_serializer(each, direction) for each in (field, field.parent)
         )
         typed = TypeSchema(field._description, auto_schema.registry, patched=patched)
+        if field._format:
+            typed.rewrite(field._format.schema)
         typed.root = noting_siblings(without_null(typed.root), field._description)
+        if field.allow_null and is_3_0():
+            typed.root = or_null(typed.root)
         schema = typed.openapi(field.field_name or getattr(field.parent, "field_name", None))
         if getattr(field, "allow_blank", False):
             schema = _or_blank(schema)
@@ -57,6 +62,8 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
         _describe(schema, serializer)
         if options.is_dynamic and options.description.shape != "record":
             typed = TypeSchema(options.description, auto_schema.registry, patched=patched)
+            if format := shared_format(options.description):
+                typed.rewrite(format.schema)
             text = eon.omit(schema, ["type", "properties", "required"])
             return _extended(typed.openapi(), schema, auto_schema.registry) | text
         if options.is_dynamic or options.unknown == "keep":

@@ -11,6 +11,7 @@ import eon
 from eon.adapters import ABSENT, Checked
 from eon_django._stored import as_value
 from eon_django._timezones import from_django, to_django
+from eon_django.rest._fields.formats import shared_format
 from eon_django.rest._instance import UNKNOWN
 from eon_django.rest._serializers.plan import REST
 from eon_django.rest._serializers.undeclared import undeclared
@@ -24,7 +25,8 @@ class DynamicDeclWalk(SerializerWalk):
         self.run(self.writable)
         try:
             term = undeclared(self.data or {}, self.serializer)
-            value = self._read_rest(term)
+            format = shared_format(self.plan.options.description)
+            value = self._read_rest(format.read(term) if format else term)
         except eon.CheckError as error:
             self.report(None, error.issues)
             return {}

@@ -174,7 +174,8 @@ class FastPath:
 
     @cached_property
     def _typed(self) -> dict[str, Any]:
-        return {name: each for name, each in self._readable.items() if isinstance(each, EonField)}
+        typed = {name: each for name, each in self._readable.items() if isinstance(each, EonField)}
+        return {n: each for n, each in typed.items() if not (each._format and each._format.writes)}
 
     @cached_property
     def _output(self) -> ListOf[Any] | None:
@@ -207,6 +208,7 @@ def _leaves_it_to_the_type(field: Any) -> bool:
     return (
         field.default is empty
         and not field.validators
+        and not (field._format and field._format.reads)
         and field.required == (not field._variant.description.optional)
         and field.allow_null == field._variant.description.nullable
     )

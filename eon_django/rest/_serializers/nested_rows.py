@@ -117,8 +117,6 @@ class NestedRows:
     def _errors(self, walk_class: Any, row: Model) -> Any:
         """Return a stored row's errors. If its values change, the root serializer saves it."""
         walk, root = walk_class(self._child, None, row), self._child.root
-        if () in self._paths:
-            walk.distrust(self._link.name)  # The parent equals its copy, whatever has changed.
         try:
             changes = walk.validate()
         except ValidationError as error:

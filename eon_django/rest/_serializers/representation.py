@@ -155,6 +155,7 @@ def _is_column(field: Any) -> bool:
     return (
         type(field) is ColumnField
         and not isinstance(field._column, DocumentColumn)
+        and not (field._format and field._format.writes)
         and field.source_attrs == [field._column.attname]
     )
 

@@ -8,6 +8,9 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from django.core.signals import setting_changed
+from django.dispatch import receiver
+from rest_framework.fields import empty
 from rest_framework.serializers import ListSerializer, Serializer
 from rest_framework.utils import html, representation
 from rest_framework.utils.serializer_helpers import BindingDict
@@ -23,10 +26,12 @@ from eon_django.rest._context import inherited_context
 from eon_django.rest._errors import serializer_errors
 from eon_django.rest._fields.browsable import exact
 from eon_django.rest._fields.field import EonField
+from eon_django.rest._fields.formats import shared_format
 from eon_django.rest._instance import complete, stored_behind
 from eon_django.rest._serializers.discovery import serializer_uses
 from eon_django.rest._serializers.dynamic_decl import DynamicDeclWalk
 from eon_django.rest._serializers.fast_path import FastPath
+from eon_django.rest._serializers.list_items import is_new_record, is_unchecked_item, run_item
 from eon_django.rest._serializers.nested_rows import save_with_rows
 from eon_django.rest._serializers.options import EonSerializerMetaclass, Options
 from eon_django.rest._serializers.plan import REST, SerializerPlan, plan_for
@@ -123,6 +128,11 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
 
     # Input
 
+    def run_validation(self, data: Any = empty) -> Any:
+        if self.parent is not None and is_unchecked_item(self):
+            return run_item(self, super().run_validation, data)
+        return super().run_validation(data)
+
     def to_internal_value(self, data: Any) -> Any:
         if type(data) is not dict:
             if not isinstance(data, Mapping):
@@ -131,7 +141,7 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
                 data = without_leading_dots(data)
         root = self if self.parent is None else self.root
         if getattr(root, "partial", False):
-            if stored_behind(self) is not None:
+            if not is_new_record(self):
                 return self._eon_validate(data)
             with complete(root):  # There is nothing to merge it into.
                 return EonSerializer.to_internal_value(self, data)
@@ -199,7 +209,8 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
         display = plan.display(
             [REST], partial(self._eon_shown, plan, instance), self._eon_context()
         )
-        return eon.omit(display.dump(value), taken)
+        shown, format = display.dump(value), shared_format(plan.options.description)
+        return eon.omit(format.write(shown) if format else shown, taken)
 
     def _eon_dumper(self, field: EonField) -> Callable[[Any], Any]:
         """Return the function that shows a field's values with parameters from its siblings."""
@@ -215,3 +226,10 @@ class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
     def _eon_shown(self, plan: SerializerPlan, instance: Any, key: str) -> Any:
         value = plan.info(key).shown(self, instance)
         return None if value is ABSENT else from_django(value)
+
+
+@receiver(setting_changed)
+def _follow_formats(setting: str, **kwargs: Any) -> None:
+    if setting in ("EON", "REST_FRAMEWORK"):
+        shared_format.cache_clear()
+        EonSerializer._forget()

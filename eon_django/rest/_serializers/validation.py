@@ -25,6 +25,7 @@ from eon_django.rest._errors import error_detail
 from eon_django.rest._fields.field import EonField, Skipped
 from eon_django.rest._instance import complete, overlay, require_whole, stored_behind
 from eon_django.rest._secrets import secret_names
+from eon_django.rest._serializers.list_items import checking_items, is_new_record
 from eon_django.rest._serializers.nested_rows import NestedRows
 from eon_django.rest._serializers.plan import SerializerPlan
 from eon_django.rest._serializers.undeclared import undeclared
@@ -110,6 +111,8 @@ class SerializerWalk(RowWalk):
             answer = self._spread(key) if field is None else self._from_field(key, field)
         link, parent = self.serializer._eon_parent
         if link is not None and key == link.name and answer is not FAILED:
+            if () in self.plan.taken.get(key, ()):
+                self.distrust(key)  # The parent equals its copy, whatever has changed.
             return Checked(parent)
         return answer
 
@@ -149,8 +152,11 @@ class SerializerWalk(RowWalk):
         term = field.get_value(self.data)
         if isinstance(field, EonField) or not self.merges or term is empty:
             return field.run_validation(term)
-        is_new = isinstance(field, Serializer) and stored_behind(field) is None
-        with complete(field.root) if is_new or hasattr(field, "child") else nullcontext():
+        if hasattr(field, "child"):
+            with checking_items(field):
+                return field.run_validation(term)
+        is_new = isinstance(field, Serializer) and is_new_record(field)
+        with complete(field.root) if is_new else nullcontext():
             return field.run_validation(term)
 
     def read(self, key: Any, term: Any) -> Any:
