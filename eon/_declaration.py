@@ -177,6 +177,10 @@ class Declaration:
     def _template(self, code: str) -> Any:
         return self._templates.get(code) or self._templates["invalid"]
 
+    def _schema_notes(self, params: Params) -> list[str]:
+        """Return sentences for the rules that the keywords of `schema` cannot state."""
+        return []
+
     def _unstated(self) -> Sequence[str]:
         """Return the parameters that no message of this use may state, wherever it stands."""
         return ()

@@ -60,6 +60,8 @@ class Issue:
     type: str = ""
     term: Any = field(default=None, repr=False, hash=False)
     cause: BaseException | None = field(default=None, repr=False, compare=False)
+    #: The dates and times that the message states, by their text in it, for a form to localize.
+    dates: Mapping[str, Any] | None = field(default=None, repr=False, compare=False, kw_only=True)
 
     def __str__(self) -> str:
         return f"{format_path(self.path)}: {self.message}" if self.path else self.message

@@ -50,6 +50,7 @@ class Settings(TypedDict, total=False):
     timezone: Callable[[], tzinfo | None]
     storage_timezone: Callable[[], tzinfo | None]
     translate: Callable[[str], str]
+    language: Callable[[], str | None]
     rejections: Callable[[Exception], Sequence[Invalid]]
     unwrap: Callable[[Any], Any]
     identify: Callable[[Any], Any]
@@ -63,6 +64,7 @@ class _Host:
         self.timezone: Callable[[], tzinfo | None] = lambda: None
         self.storage_timezone: Callable[[], tzinfo | None] = lambda: None
         self.translate: Callable[[str], str] = lambda template: template
+        self.language: Callable[[], str | None] = lambda: None
         self.rejections: Callable[[Exception], Sequence[Invalid]] = lambda error: ()
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
         self.identify: Callable[[Any], Any] = lambda value: value
@@ -80,6 +82,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``timezone()``: the zone of a date and time that comes with no offset, or ``None``.
     - ``storage_timezone()``: the zone in which moments are kept as local times, if they are.
     - ``translate(template)``: a message template in the reader's language.
+    - ``language()``: the reader's language, such as "pt-br", for the names of countries.
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
     - ``identify(value)``: the key of a stored object, for rules to compare; else the value itself.

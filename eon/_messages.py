@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -42,6 +43,23 @@ DISCREET_MESSAGES = {
     "max_decimal_places": _("Has too many decimal places."),
 }
 
+# How a template reads where one of its details is 0 or 1.
+_FOR_COUNT = {
+    "Must have at most {places} decimal places.": {
+        ("places", 0): _("Must be a whole number."),
+        ("places", 1): _("Must have at most 1 decimal place."),
+    },
+    "Must have at most {places} decimal places in {currency}.": {
+        ("places", 0): _("Must be a whole number, since {currency} has no decimal places."),
+    },
+    "Must have at most {max_digits} digits, counting {places} after the point.": {
+        ("places", 0): _("Must have at most {max_digits} digits."),
+    },
+    "Must have at most {max_length} characters.": {
+        ("max_length", 1): _("Must have at most 1 character."),
+    },
+}
+
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 # What a sentence may well contain by chance: "2", "paid", "password".
 _COMMONPLACE = re.compile(r".{0,3}|[a-z]{4,8}")
@@ -53,6 +71,30 @@ def _show(detail: Any) -> str:
     return format(detail, "f") if isinstance(detail, Decimal) else str(detail)
 
 
+def readable(detail: Any) -> str:
+    """Return a detail as a person would write it. A moment is in the reader's time zone."""
+    if isinstance(detail, datetime):
+        moment = local(detail)
+        return f"{moment.date()} {readable(moment.time())} {moment.tzname() or ''}".rstrip()
+    if isinstance(detail, time):
+        return detail.isoformat("seconds" if detail.second else "minutes")
+    if isinstance(detail, timedelta):
+        size = abs(detail)
+        seconds = Decimal(f"{size.seconds % 60}.{size.microseconds:06}".rstrip("0"))
+        parts = {"d": size.days, "h": size.seconds // 3600, "min": size.seconds // 60 % 60}
+        words = [f"{count} {unit}" for unit, count in {**parts, "s": seconds}.items() if count]
+        return "-" * (detail != size) + (" ".join(words) or "0 s")
+    return _show(detail)
+
+
+def local(detail: Any) -> Any:
+    """Return a moment in the reader's time zone, and anything else as it is."""
+    if isinstance(detail, datetime) and detail.tzinfo and (zone := host.timezone()):
+        with suppress(OverflowError):
+            return detail.astimezone(zone)
+    return detail
+
+
 def _translated(template: str) -> str:
     # A lazy string translates itself.
     return host.translate(template) if type(template) is str else str(template)
@@ -60,8 +102,16 @@ def _translated(template: str) -> str:
 
 def render(template: str, details: Mapping[str, Any]) -> str:
     """Translate a template, and fill in each ``{name}`` that is a detail. All else is text."""
-    text = _translated(template)
-    return _PLACEHOLDER.sub(lambda m: _show(details[m[1]]) if m[1] in details else m[0], text)
+    variants = _FOR_COUNT.get(template, {}) if type(template) is str else {}
+    fitting = (text for (name, count), text in variants.items() if details.get(name) == count)
+    text = _translated(next(fitting, template))
+    return _PLACEHOLDER.sub(lambda m: readable(details[m[1]]) if m[1] in details else m[0], text)
+
+
+def dates_in(message: str, details: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the dates and times that a message states, by their text in it."""
+    dates = (each for each in details.values() if isinstance(each, date | time))
+    return {text: local(each) for each in dates if (text := readable(each)) in message}
 
 
 def placeholders(template: str) -> list[str]:

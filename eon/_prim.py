@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from eon._engine.nodes.prim import PrimNode
 from eon._errors import DeclError
@@ -22,6 +22,9 @@ class Prim(Type[T]):
     """
 
     kind = "prim"
+
+    # Whether `normalize` is to see that a term is `FormText`.
+    _reads_form_text: ClassVar[bool] = False
 
     def normalize(self, term: Any, params: Params) -> Any:
         """Return the term tidied up, or parsed."""

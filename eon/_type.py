@@ -20,6 +20,7 @@ from eon._engine.shapes import shared
 from eon._errors import CheckError
 from eon._host import host
 from eon._serial import to_json
+from eon._spelling import Spelling
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -107,7 +108,9 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         A term of the wrong shape still raises `CheckError`.
         """
         run = _WIRE_INPUT if context is None else Run(context)
-        value: T = self._entry(options).call(mode_for(Op.TRUST, format), term, run)
+        value: T = Spelling.STORED.call(
+            self._entry(options).call, mode_for(Op.TRUST, format), term, run
+        )
         return value
 
     def write(
@@ -160,7 +163,8 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         entry = self._entry(options)
         doc = apply_patch(entry.document(old, Run(context)), diff)
         with reading_as(Side(entry.node, old, entry.inputs)):
-            return _passing(self.read, options, context)("json-doc", doc)
+            read = _passing(self.read, options, context)
+            return Spelling.STORED.call(read, "json-doc", doc)
 
     def revert(
         self, new: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
@@ -168,7 +172,8 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         """Undo a diff, and check the result. Raises as `patch` does."""
         doc = self._entry(options).document(new, Run(context))
         with loading():  # It gives back what was stored before.
-            return _passing(self.read, options, context)("json-doc", revert_patch(doc, diff))
+            read = _passing(self.read, options, context)
+            return Spelling.STORED.call(read, "json-doc", revert_patch(doc, diff))
 
     def update(
         self, value: T, changes: Any, *, options: _Named = None, context: _Named = None

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
+from datetime import datetime, time
 from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.utils import formats
 from django.utils.translation import gettext as _
 
 import eon
@@ -62,10 +64,22 @@ def _is_stock(message: Any, code: str | None) -> bool:
 def validation_error(issue: eon.Issue, skip: int = 0) -> ValidationError:
     """Return an issue as Django's error, for the field that ``skip`` keys of its path lead to.
 
-    The rest of the path goes in front of the message.
+    The rest of the path goes in front of the message, whose dates are in the active language.
     """
-    place = eon.format_path(issue.path[skip:])
-    return _IssueError(f"{place}: {issue.message}" if place else issue.message, issue.code)
+    place, message = eon.format_path(issue.path[skip:]), issue.message
+    for text, moment in sorted((issue.dates or {}).items(), key=lambda each: -len(each[0])):
+        if not (isinstance(moment, time) and moment.second):  # The formats show no seconds.
+            local = _localized(moment)
+            message = message.replace(f"{text}.", f"{local.removesuffix('.')}.").replace(
+                text, local
+            )
+    return _IssueError(f"{place}: {message}" if place else message, issue.code)
+
+
+def _localized(moment: Any) -> str:
+    if isinstance(moment, time):
+        return formats.time_format(moment)
+    return formats.date_format(moment, "DATETIME_FORMAT" if isinstance(moment, datetime) else None)
 
 
 def refusal(message: str, code: str, path: tuple[Hashable, ...] = ()) -> eon.CheckError:

@@ -7,6 +7,7 @@ value is a list of one, and what an empty one means.
 
 from __future__ import annotations
 
+import json
 import re
 from bisect import bisect_left
 from collections import ChainMap
@@ -14,11 +15,13 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext as _
 
 import eon
 from eon import types
-from eon.adapters import ABSENT, Description
+from eon.adapters import ABSENT, Description, form_text
 from eon_django._errors import refusal, too_deep
 from eon_django._json import parse_json
 from eon_django._settings import setting
@@ -29,6 +32,15 @@ _Path = tuple[Hashable, ...]
 _STEP = re.compile(r"\[([^\[\]]*+)\]|\.?([^.\[\]]++)")
 _KEYED = ("record", "tagged", "map")
 _INDEXED = ("list", "tuple")
+# The types none of whose terms has a comma. A subclass with its own `normalize` may well take one.
+_WITHOUT_COMMA = {
+    each.normalize
+    for each in (types.Boolean, types.Date, types.Integer, types.IPAddress, types.UUID)
+}
+# In a form, "1,50" is more likely one price with a decimal comma than two prices.
+_FRACTIONS = {types.Decimal.normalize, types.Float.normalize}
+# In "1,000" and "1,05", the comma is part of a number.
+_ONE_NUMBER = re.compile(r",0[0-9]")
 
 
 @dataclass(slots=True)
@@ -39,13 +51,16 @@ class _Branch:
     listed: bool = False
     #: Whether it is merged into what is stored. An item of a list never is.
     merges: bool = False
+    is_query: bool = False
 
     def add(self, steps: list[str], values: list[Any]) -> None:
         listed = steps[-1:] == [""]
         branch = self
         for step in steps[:-1] if listed else steps:
             merges = branch.merges and not _is_index(step)
-            branch = branch.children.setdefault(step, _Branch(merges=merges))
+            branch = branch.children.setdefault(
+                step, _Branch(merges=merges, is_query=self.is_query)
+            )
         branch.values += values
         branch.listed |= listed
 
@@ -60,9 +75,10 @@ def nest(
     *,
     ignore: Collection[str] = (),
     partial: bool = False,
+    is_query: bool = False,
 ) -> dict[str, Any]:
     """Return the term of a record that all the data is for, or raise `CheckError`."""
-    root = _Branch(merges=partial)
+    root = _Branch(merges=partial, is_query=is_query)
     for key in data:
         if key in ignore:
             continue
@@ -70,7 +86,7 @@ def nest(
         if steps and steps[0]:
             root.add(steps, _values(data, key))
         else:
-            root.children.setdefault(key, _Branch()).add([], _values(data, key))
+            root.children.setdefault(key, _Branch(is_query=is_query)).add([], _values(data, key))
     return _object(root, _alternative(root, description), ())
 
 
@@ -128,6 +144,8 @@ def _term(branch: _Branch, description: Description | None, path: _Path) -> Any:
         raise refusal(_("Was sent both as a value and as a group of fields."), "invalid", path)
     if description is not None and branch.is_blank() and _is_empty(branch, description):
         return description.empty_term
+    if description is not None and _is_json_file(branch, description):
+        return _json_file(branch.values[0], path)
     description = _alternative(branch, description)
     if not branch.children:
         return _from_values(branch, description, path)
@@ -187,15 +205,73 @@ def _from_values(branch: _Branch, description: Description | None, path: _Path) 
     values = branch.values
     single = len(values) == 1 and not branch.listed
     if description is None or isinstance(description.target, types.Any):
-        return values[0] if single else values
+        return form_text(values[0], urlencoded=True) if single else values
     if single and _is_json(values[0], description):
-        try:
-            return parse_json(values[0])
-        except eon.CheckError as error:
-            raise refusal(error.issues[0].message, error.issues[0].code, path) from None
+        return _parsed(values[0], path)
     if description.shape in _INDEXED:
+        if not branch.listed:
+            values = [item for value in values for item in _split(value, description, branch)]
         return _list([_Branch([value]) for value in values], description, path)
-    return values if branch.listed else values[-1]  # The last, as everywhere in Django.
+    # The last, as everywhere in Django.
+    return values if branch.listed else form_text(values[-1], urlencoded=True)
+
+
+def _split(value: Any, description: Description, branch: _Branch) -> list[Any]:
+    """Return the items in ``1,2``, if no item could hold a comma."""
+    if not isinstance(value, str) or "," not in value or not description.items:
+        return [value]
+    for item in description.items:
+        normalize = getattr(type(item.target), "normalize", None)
+        keywords = item.keywords()
+        is_number = normalize in _FRACTIONS or keywords.get("type") == "integer"
+        is_plain = normalize in _WITHOUT_COMMA or (branch.is_query and normalize in _FRACTIONS)
+        is_code = not any("," in str(each) for each in keywords.get("enum", [","]))
+        if not (is_plain or is_code) or (is_number and _ONE_NUMBER.search(value)):
+            return [value]
+    return list(value.split(","))
+
+
+def _parsed(text: str, path: _Path) -> Any:
+    try:
+        return parse_json(text)
+    except eon.CheckError as error:
+        raise refusal(error.issues[0].message, error.issues[0].code, path) from None
+
+
+def _is_json_file(branch: _Branch, description: Description) -> bool:
+    """Return whether a file stands for a structure, as a ``Blob`` in a browser's form data does."""
+    if len(branch.values) != 1 or branch.listed or not isinstance(branch.values[0], UploadedFile):
+        return False
+    is_structure = description.shape != "value" or isinstance(description.target, types.Any)
+    return is_structure and not _may_take_file(description, set())
+
+
+def _may_take_file(description: Description, seen: set[int]) -> bool:
+    """Return whether a type, or an item of it, is one of a program's own that is not JSON."""
+    if description.shape in _KEYED or id(description.target) in seen:
+        return False
+    if description.shape == "value":
+        keywords = description.keywords()
+        is_json = keywords.keys() & {"type", "enum"} or isinstance(description.target, types.Any)
+        return not is_json or keywords.get("format") == "binary"
+    seen.add(id(description.target))
+    return description.dynamic or any(_may_take_file(each, seen) for each in description.items)
+
+
+def _json_file(file: Any, path: _Path) -> Any:
+    limit = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+    if limit is not None and (file.size or 0) > limit:
+        message = _("JSON sent as a file must have at most {limit} bytes.").format(limit=limit)
+        raise refusal(message, "too_large", path)
+    file.seek(0)
+    content = file.read()
+    file.seek(0)
+    encoding = json.detect_encoding(content)
+    try:
+        return _parsed(content.decode(encoding), path)
+    except UnicodeError:
+        message = _("Has bytes that are not valid {charset}.").format(charset=encoding.upper())
+        raise refusal(message, "invalid", path) from None
 
 
 def _is_json(value: Any, description: Description) -> bool:

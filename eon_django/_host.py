@@ -9,7 +9,7 @@ from django.conf import settings
 from django.db.models.manager import BaseManager
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 
 import eon
 from eon_django._errors import rejections
@@ -23,6 +23,7 @@ def install() -> None:
         timezone=timezone.get_current_timezone,
         storage_timezone=storage_timezone,
         translate=gettext,
+        language=get_language,
         rejections=rejections,
         unwrap=_unwrap,
         discover=discover_types,

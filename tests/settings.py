@@ -39,6 +39,7 @@ INSTALLED_APPS = [
     "shop",
     "tests.admin.admin_app",
     "tests.agreement.agreement_app",
+    "tests.compatibility.compatibility_app",
     "tests.models.models_app",
     "tests.rest.rest_app",
     "tests.secrets.secrets_app",

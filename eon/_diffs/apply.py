@@ -11,13 +11,17 @@ from typing import Any
 
 import jsonpatch
 
-from eon._diffs.documents import copy_doc, equal_docs
+from eon._diffs.documents import Subject, copy_doc, equal_docs
 from eon._diffs.operations import END, Operation, Pointer, list_index, read_patch, write_pointer
-from eon._errors import PatchError
 from eon._host import host
+from eon._messages import _
 
 #: Towards the limit on copying, this much text counts as one more value.
 _CHARACTERS_PER_VALUE = 100
+
+_NO_TARGET = _("the document has nothing there.")
+_NO_SOURCE = _('the document has nothing at "from".')
+_NO_PARENT = _("the document has nothing to put the value in.")
 
 
 def apply_patch(doc: Any, patch: object, *, overwrite: bool = True) -> Any:
@@ -51,7 +55,7 @@ class _Editor:
         match operation.op:
             case "test":
                 if not equal_docs(self._find(operation, operation.path), operation.value):
-                    raise operation.conflict("the document has another value there")
+                    raise operation.conflict(_("the document has another value there."))
             case "remove" | "replace":
                 self._find(operation, operation.path)
                 self._change(operation.op, _on_desk(operation.path), {"value": operation.value})
@@ -65,7 +69,8 @@ class _Editor:
     def finish(self) -> Any:
         # Measuring at each move would let a short patch walk a large value thousands of times.
         if move := self._last_move_down:
-            return copy_doc(self._desk["doc"], f"{move}: after the moves up to here, the document")
+            subject = Subject(_("{operation}: after the moves up to here, the document"), move)
+            return copy_doc(self._desk["doc"], subject)
         return self._desk["doc"]
 
     def _add(self, operation: Operation, value: Any) -> None:
@@ -73,16 +78,18 @@ class _Editor:
         self._change("add", _on_desk(operation.path), {"value": value})
 
     def _copy(self, operation: Operation) -> None:
-        original = self._find(operation, operation.source, 'at "from"')
-        value = copy_doc(original, f"{operation}: the copy", len(operation.path))
+        original = self._find(operation, operation.source, _NO_SOURCE)
+        value = copy_doc(
+            original, Subject(_("{operation}: the copy"), operation), len(operation.path)
+        )
         self._copies_left -= _count_values(value)
         if self._copies_left < 0:
             most = host.limits.max_patch_copies
-            raise PatchError(f"{operation}: a patch may copy at most {most} values.")
+            raise operation.error(_("a patch may copy at most {limit} values."), limit=most)
         self._add(operation, value)
 
     def _move(self, operation: Operation) -> None:
-        self._find(operation, operation.source, 'at "from"')
+        self._find(operation, operation.source, _NO_SOURCE)
         if operation.source == operation.path:
             return
         # In two halves, since the path means a place in the document after the removal.
@@ -92,7 +99,7 @@ class _Editor:
         if len(operation.path) > len(operation.source):
             self._last_move_down = operation
 
-    def _find(self, operation: Operation, pointer: Pointer, where: str = "there") -> Any:
+    def _find(self, operation: Operation, pointer: Pointer, cause: str = _NO_TARGET) -> Any:
         value = self._desk["doc"]
         for token in pointer:
             if type(value) is dict and token in value:
@@ -100,21 +107,21 @@ class _Editor:
             elif type(value) is list and (i := list_index(token)) is not None and i < len(value):
                 value = value[i]
             else:
-                raise operation.conflict(f"the document has nothing {where}")
+                raise operation.conflict(cause)
         return value
 
     def _check_room(self, operation: Operation) -> None:
         if not operation.path:
             return
-        parent = self._find(operation, operation.path[:-1], "to put the value in")
+        parent = self._find(operation, operation.path[:-1], _NO_PARENT)
         token = operation.path[-1]
         if type(parent) is dict:
             if token in parent and not self._overwrite:
-                raise operation.conflict("the document already has that key")
+                raise operation.conflict(_("the document already has that key."))
         elif type(parent) is not list:
-            raise operation.conflict("only an object or a list can take a value")
+            raise operation.conflict(_("only an object or a list can take a value."))
         elif token != END and ((index := list_index(token)) is None or index > len(parent)):
-            raise operation.conflict("the list has no such position")
+            raise operation.conflict(_("the list has no such position."))
 
     def _change(self, op: str, path: str, members: dict[str, Any]) -> None:
         jsonpatch.apply_patch(self._desk, [{"op": op, "path": path, **members}], in_place=True)

@@ -8,6 +8,7 @@ from typing import Any
 
 from eon._diffs.operations import END, Operation, Pointer, is_inside, may_be_in_list
 from eon._errors import PatchError
+from eon._messages import _, render
 
 #: The old value of an addition, and the new value of a removal.
 NOTHING: Any = object()
@@ -50,10 +51,10 @@ def to_changes(operations: Iterable[Operation]) -> list[Change | Operation]:
         if operation.op == "test":
             steps.append(operation)
         elif operation.op == "copy":
-            raise _irreversible(operation, "it does not record the value copied")
+            raise _irreversible(operation, _("it does not record the value copied"))
         elif operation.op == "move":
             if operation.path[-1:] == (END,) or is_inside(operation.source, operation.path):
-                raise _irreversible(operation, "the value cannot be moved back from there")
+                raise _irreversible(operation, _("the value cannot be moved back from there"))
             steps.append(operation)
         else:
             steps.append(_to_change(operation, steps))
@@ -70,11 +71,12 @@ def _to_change(operation: Operation, earlier: list[Change | Operation]) -> Chang
         earlier.pop()
         return Change(path, last.value, new, operation.index)
     if not adds or not path:
-        raise _irreversible(operation, "no test just before it records the old value")
+        raise _irreversible(operation, _("no test just before it records the old value"))
     if path[-1] == END:
-        raise _irreversible(operation, f'"{END}" does not record the index')
+        raise _irreversible(operation, _('"-" does not record the index'))
     return Change(path, NOTHING, new, operation.index)
 
 
 def _irreversible(operation: Operation, cause: str) -> PatchError:
-    return PatchError(f"{operation} cannot be undone: {cause}.")
+    details = {"operation": operation, "cause": render(cause, {})}
+    return PatchError(render(_("{operation} cannot be undone: {cause}."), details))

@@ -4,17 +4,28 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from eon._errors import PatchError
 from eon._host import host
+from eon._messages import _, render
 
 
-def too_deep(subject: str) -> PatchError:
-    return PatchError(f"{subject} would be nested more than {host.limits.max_depth} levels deep.")
+class Subject(NamedTuple):
+    """What an error is about. It is put into words only if there is one."""
+
+    template: str
+    operation: object = None
+
+    def error(self, message: str, **details: Any) -> PatchError:
+        subject = render(self.template, {"operation": self.operation})
+        return PatchError(render(message, {"subject": subject, **details}))
 
 
-def copy_doc(value: Any, subject: str = "The document", depth: int = 0) -> Any:
+_DOCUMENT = Subject(_("The document"))
+
+
+def copy_doc(value: Any, subject: Subject = _DOCUMENT, depth: int = 0) -> Any:
     """Return a copy, of plain types, of a value that lies inside ``depth`` containers.
 
     Raises `PatchError`, starting with ``subject``, if it is not JSON or is too deep (as a cyclic
@@ -24,7 +35,7 @@ def copy_doc(value: Any, subject: str = "The document", depth: int = 0) -> Any:
         return value
     if isinstance(value, float):
         if not math.isfinite(value):
-            raise PatchError(f"{subject} holds NaN or infinity, which JSON does not have.")
+            raise subject.error(_("{subject} holds NaN or infinity, which JSON does not have."))
         return float(value)
     if isinstance(value, str):
         # str() would ask a subclass, and an Enum answers with the member's name.
@@ -32,13 +43,15 @@ def copy_doc(value: Any, subject: str = "The document", depth: int = 0) -> Any:
     if isinstance(value, int):
         return int(value)
     if not isinstance(value, Mapping | list | tuple):
-        raise PatchError(f"{subject} holds a Python {type(value).__name__}, which is not JSON.")
+        message = _("{subject} holds a Python {name}, which is not JSON.")
+        raise subject.error(message, name=type(value).__name__)
     if depth >= host.limits.max_depth:
-        raise too_deep(subject)
+        message = _("{subject} would be nested more than {limit} levels deep.")
+        raise subject.error(message, limit=host.limits.max_depth)
     if not isinstance(value, Mapping):
         return [copy_doc(item, subject, depth + 1) for item in value]
     if not all(isinstance(key, str) for key in value):
-        raise PatchError(f"{subject} has a key that is not a string.")
+        raise subject.error(_("{subject} has a key that is not a string."))
     return {str.__str__(key): copy_doc(item, subject, depth + 1) for key, item in value.items()}
 
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from eon._diffs.documents import copy_doc
+from eon._diffs.documents import Subject, copy_doc
 from eon._errors import Conflict, PatchError, show_key
 from eon._host import host
+from eon._messages import _, render
 
 Diff = list[dict[str, Any]]
 Pointer = tuple[str, ...]
@@ -36,10 +38,14 @@ class Operation:
     source: Pointer = ()
 
     def __str__(self) -> str:
-        return f'Operation {self.index} ({self.op} at "{show_key(write_pointer(self.path))}")'
+        details = {"index": self.index, "op": self.op, "path": show_key(write_pointer(self.path))}
+        return render(_('Operation {index} ({op} at "{path}")'), details)
 
     def conflict(self, cause: str) -> Conflict:
-        return Conflict(f"{self}: {cause}.")
+        return Conflict(f"{self}: {render(cause, {})}")
+
+    def error(self, cause: str, **details: Any) -> PatchError:
+        return PatchError(f"{self}: {render(cause, details)}")
 
 
 def list_index(token: str) -> int | None:
@@ -78,7 +84,7 @@ def read_patch(patch: object) -> list[Operation]:
     if patch is None:
         return []
     if not isinstance(patch, list | tuple):
-        raise PatchError("A patch must be a list of operations.")
+        raise PatchError(render(_("A patch must be a list of operations."), {}))
     _check_length(len(patch))
     return [_read_operation(index, entry) for index, entry in enumerate(patch)]
 
@@ -86,35 +92,43 @@ def read_patch(patch: object) -> list[Operation]:
 def _check_length(length: int) -> None:
     most = host.limits.max_patch_operations
     if length > most:
-        raise PatchError(f"A patch may have at most {most} operations; this one has {length}.")
+        message = _("A patch may have at most {limit} operations; this one has {length}.")
+        raise PatchError(render(message, {"limit": most, "length": length}))
+
+
+def _malformed(index: int, cause: str, **details: Any) -> PatchError:
+    place = render(_("Operation {index}"), {"index": index})
+    return PatchError(f"{place}: {render(cause, details)}")
 
 
 def _read_operation(index: int, entry: object) -> Operation:
     if not isinstance(entry, Mapping):
-        raise PatchError(f"Operation {index}: it must be an object.")
+        raise _malformed(index, _("it must be an object."))
     op = entry.get("op")
     if not isinstance(op, str) or op not in _OPS:
-        raise PatchError(f'Operation {index}: "op" must be one of {", ".join(_OPS)}.')
-    path = _read_pointer(entry.get("path"), f'Operation {index}: "path"')
+        raise _malformed(index, _('"op" must be one of {names}.'), names=", ".join(_OPS))
+    path = _read_pointer(entry, "path", partial(_malformed, index))
     operation = Operation(index, _OPS[_OPS.index(op)], path)
     if op in _WITH_VALUE:
         if "value" not in entry:
-            raise PatchError(f'{operation}: "value" is required.')
-        operation.value = copy_doc(entry["value"], f"{operation}: the value", len(path))
+            raise operation.error(_('"value" is required.'))
+        subject = Subject(_("{operation}: the value"), operation)
+        operation.value = copy_doc(entry["value"], subject, len(path))
     elif op in _WITH_SOURCE:
-        operation.source = _read_pointer(entry.get("from"), f'{operation}: "from"')
+        operation.source = _read_pointer(entry, "from", operation.error)
         if op == "move" and is_inside(path, operation.source):
-            raise PatchError(f"{operation}: a value cannot be moved into itself.")
+            raise operation.error(_("a value cannot be moved into itself."))
     elif not path:
-        raise PatchError(f"{operation}: the whole document cannot be removed.")
+        raise operation.error(_("the whole document cannot be removed."))
     return operation
 
 
-def _read_pointer(text: object, subject: str) -> Pointer:
+def _read_pointer(entry: Mapping[Any, Any], key: str, error: Callable[..., PatchError]) -> Pointer:
+    text, limit = entry.get(key), host.limits.max_depth
     if not isinstance(text, str) or text[:1] not in ("", "/"):
-        raise PatchError(f'{subject} must be a JSON Pointer, such as "/lines/0".')
+        raise error(_('"{key}" must be a JSON Pointer, such as "/lines/0".'), key=key)
     if _BAD_ESCAPE.search(text):
-        raise PatchError(f'{subject} must spell "~" as "~0", and "/" in a key as "~1".')
-    if text.count("/") > host.limits.max_depth:
-        raise PatchError(f"{subject} is more than {host.limits.max_depth} levels deep.")
+        raise error(_('"{key}" must spell "~" as "~0", and "/" in a key as "~1".'), key=key)
+    if text.count("/") > limit:
+        raise error(_('"{key}" is more than {limit} levels deep.'), key=key, limit=limit)
     return tuple(token.replace("~1", "/").replace("~0", "~") for token in text.split("/")[1:])

@@ -23,7 +23,7 @@ from eon._errors import (
 )
 from eon._host import host
 from eon._markers import ABSENT, FAILED
-from eon._messages import DISCREET_MESSAGES, Withheld, _, placeholders, render
+from eon._messages import DISCREET_MESSAGES, Withheld, _, dates_in, placeholders, render
 from eon._parameters import BadArgument
 from eon._suggestions import nearest
 
@@ -77,7 +77,8 @@ class Problem:
         message = message.encode(errors="backslashreplace").decode()
         if self.blames_dump:
             message += " " + render(_DUMP_HINT, {"name": type(self.type).__name__})
-        return Issue(path, self.code, message, name, self.term, self.cause)
+        dates = dates_in(message, {**self.params, **(self.details or {})}) or None
+        return Issue(path, self.code, message, name, self.term, self.cause, dates=dates)
 
     def _message(self, path: Path, withheld: Withheld | None, *, suggest: bool) -> str | None:
         """Return the message, or ``None`` if it would state a secret."""

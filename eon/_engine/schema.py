@@ -138,7 +138,8 @@ class Schemas:
                 about["examples"] = deepcopy(list(vars(cls).get("examples", ()))) or None
         schema = _without_none(about) | _without_none(node.schema(self, inputs))
         schema |= deepcopy(own_schema(node, inputs, self.run.context))
-        notes = [
+        notes = node.type._schema_notes(node.arguments.known(inputs, self.run.context))
+        notes += [
             f"Its `{name}` depends on the context."
             for name, source in node.arguments.sources.items()
             if isinstance(source, Context) and source.name not in self.run.context

@@ -6,6 +6,7 @@ The generated functions do the same for a complete term with nothing stored.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from eon._engine.memo import Memo
@@ -16,6 +17,7 @@ from eon._engine.plan import Field, Fields
 from eon._engine.rejection import Rejected, note
 from eon._equality import same
 from eon._markers import ABSENT, FAILED, Partial
+from eon._spelling import Spelling
 
 
 class Sent(NamedTuple):
@@ -144,11 +146,28 @@ class BaseWalk:
             value = self._read(key, given.term)
         elif type(given) is Converted:
             value = self._adopt(self._fields.get(key, ()), given.value)
+            value = self._as_stored(key, given.value, value)
         else:
             self._touched.add(key)
             return given if given is FAILED else given.value
         self._touched.add(key)
         return self.accept(key, value)
+
+    def _as_stored(self, key: Any, given: Any, value: Any) -> Any:
+        """Keep the former spelling of stored text that comes back unchanged.
+
+        Respelled, it would count as a change, and might collide with another row's.
+        """
+        if type(value) is not str or value == given or self.creating:
+            return value
+        if type(given) is str and same(self.old_value(key), given):
+            field = self._fields[key][0]
+            arguments = given, self._inputs(field), self._run, self._depth_left
+            with suppress(Rejected):
+                return (
+                    given if Spelling.STORED.call(field.node.read, *arguments) == given else value
+                )
+        return value
 
     def _read(self, key: Any, term: Any) -> Any:
         first, *others = self._fields[key]
@@ -163,7 +182,7 @@ class BaseWalk:
         else:
             old, self._merged[key] = self._old_inputs(first), term
             value = node.update(stored, term, old, inputs, self._run, self._depth_left)
-        return self._judge(others, value)
+        return self._as_stored(key, term, self._judge(others, value))
 
     def _adopt(self, fields: Sequence[Field], value: Any) -> Any:
         for index, field in enumerate(fields):

@@ -10,7 +10,10 @@ from eon._engine.subjects import Facts
 from eon._engine.tracing import Visit
 from eon._engine.walk import Checked, Converted, Sent
 from eon._errors import describe_crash
+from eon._form_text import form_text
 from eon._markers import ABSENT, FAILED, Partial
+from eon._pasted import plain_text
+from eon._spelling import Spelling
 from eon._warnings import warn_once
 from eon.adapters._binding import Binding, Trace
 from eon.adapters._classes import fields_of, parameters_of
@@ -40,6 +43,7 @@ __all__ = [
     "Rules",
     "Sent",
     "Source",
+    "Spelling",
     "Trace",
     "Visit",
     "Walk",
@@ -49,9 +53,11 @@ __all__ = [
     "describe",
     "describe_crash",
     "fields_of",
+    "form_text",
     "loading",
     "merge_terms",
     "parameters_of",
+    "plain_text",
     "repair",
     "warn_once",
 ]

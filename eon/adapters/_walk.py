@@ -16,6 +16,7 @@ from eon._engine.walk import BaseWalk
 from eon._errors import CheckError, Issue
 from eon._host import host
 from eon._markers import ABSENT, FAILED
+from eon._spelling import Spelling
 from eon._warnings import warn_once
 from eon.adapters._plan import Plan, Scope, known_inputs
 from eon.adapters._rule_run import RuleRun
@@ -162,7 +163,7 @@ class Walk(BaseWalk):
     def adopt(self, key: Any, value: Any) -> Any:
         """Return a valid value, as for `Converted`. Raises as `read` does."""
         with self._reporting(key):
-            return self._adopt(self._fields.get(key, ()), value)
+            return self._as_stored(key, value, self._adopt(self._fields.get(key, ()), value))
 
     def refresh(self, key: Any, stored: Any) -> Any:
         """Return a stored value under the new parameters. Raises as `read` does."""
@@ -185,7 +186,7 @@ class Walk(BaseWalk):
         inputs = known_inputs(field, {}, self.old_value, {}, run)
         try:
             term = field.node.apply(DUMP, stored, run.but(rereading=True), depth_left, inputs)
-            return field.node.apply(TRUST, term, run, depth_left, inputs)
+            return Spelling.STORED.call(field.node.apply, TRUST, term, run, depth_left, inputs)
         except Rejected:
             return stored
 

@@ -14,6 +14,7 @@ from eon._equality import fingerprint, same
 from eon._markers import ABSENT
 from eon._messages import _
 from eon._parameters import Context, Params, Ref
+from eon._pasted import plain_text, strip_invisible
 from eon._prim import Prim
 from eon._registry import register
 from eon.types._constraints import flag, option
@@ -80,9 +81,10 @@ class Members:
             return ABSENT
         found = self._exact.get(fingerprint(term), ABSENT)
         if found is ABSENT and isinstance(term, str):
-            found = self._exact.get(term.strip(), ABSENT)
-            if found is ABSENT and not strict:
-                return self._spelled.get(term.strip(), ABSENT)
+            for text in (term.strip(), strip_invisible(term), plain_text(term)):
+                found = self._exact.get(text, ABSENT if strict else self._spelled.get(text, ABSENT))
+                if found is not ABSENT:
+                    break
         if found is ABSENT and isinstance(term, int | float) and not isinstance(term, bool):
             # JSON does not tell 1 from 1.0.
             with suppress(OverflowError, ValueError):

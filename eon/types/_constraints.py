@@ -13,6 +13,7 @@ from eon._engine.documents import UNFIT_TEXT, is_fit_text
 from eon._errors import Invalid
 from eon._messages import _
 from eon._parameters import KeywordParam, Param, Params
+from eon._pasted import plain_text
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -64,19 +65,19 @@ def whole_number(value: Any) -> int:
     return int(value)
 
 
-def check_bounds(type: Declaration, value: Any, params: Params, show: Any = None) -> bool:
+def check_bounds(type: Declaration, value: Any, params: Params) -> bool:
     low, high = params["min"], params["max"]
     if low is not None and value < low:
-        type.fail("min_value", min=show(low) if show else low)
+        type.fail("min_value", min=low)
     if high is not None and value > high:
-        type.fail("max_value", max=show(high) if show else high)
+        type.fail("max_value", max=high)
     for name, inclusive in (("gt", "min"), ("lt", "max")):
         bound = params.get(name)
         if bound is None or name not in exclusive_bounds(type._params):
             continue
         if value <= bound if name == "gt" else value >= bound:
             template = (_BEYOND_IN_TIME if isinstance(value, date | time) else _BEYOND)[name]
-            details = dict.fromkeys([name, inclusive], show(bound) if show else bound)
+            details = dict.fromkeys([name, inclusive], bound)
             raise Invalid(template, f"{inclusive}_value", details=details)
     return True
 
@@ -97,13 +98,25 @@ def check_length(type: Declaration, length: int, params: Params) -> bool:
     return True
 
 
-def trimmed(type: Declaration, term: Any) -> str:
-    """Return a term that must be text, without the spaces around it."""
+def bound_notes(type: Declaration, params: Params, show: Callable[[Any], str]) -> list[str]:
+    """Put bounds into words, for a schema: JSON Schema has keywords only for those of numbers."""
+    words = {"min": "At least", "gt": "More than", "max": "At most", "lt": "Less than"}
+    names = ("min", "max", *exclusive_bounds(type._params))
+    return [f"{words[name]} {show(params[name])}." for name in names if params[name] is not None]
+
+
+def fit_text(type: Declaration, term: Any) -> str:
+    """Return a term that must be text, and fit to be stored."""
     if not isinstance(term, str):
         type.fail()
     if not is_fit_text(term):
         raise Invalid(UNFIT_TEXT, details={})
-    return term.strip()
+    return term
+
+
+def trimmed(type: Declaration, term: Any) -> str:
+    """Return a term that must be text in some format, as `plain_text`."""
+    return plain_text(fit_text(type, term))
 
 
 def filled(type: Declaration, term: Any) -> str:

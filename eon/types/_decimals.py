@@ -10,12 +10,14 @@ from typing import TYPE_CHECKING, Any
 
 from eon._engine.documents import is_long_integer
 from eon._errors import Invalid
+from eon._form_text import MaybeThousands
 from eon._host import host
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
 from eon.types._bson import bson_module
 from eon.types._constraints import (
+    bound_notes,
     bounds,
     bounds_shortcut,
     check_bounds,
@@ -24,6 +26,7 @@ from eon.types._constraints import (
     whole_number,
 )
 from eon.types._numbers import (
+    AMBIGUOUS_POINT,
     BOUND_MESSAGES,
     MAYBE_ROUNDED,
     STRICT,
@@ -72,6 +75,7 @@ class FixedPoint(Prim[decimal.Decimal]):
         **BOUND_MESSAGES,
     }
     widget = "number"
+    _reads_form_text = True
 
     def _places(self, params: Params) -> int | None:
         """Return the number of decimal places, if it is fixed."""
@@ -87,6 +91,8 @@ class FixedPoint(Prim[decimal.Decimal]):
         shift = int(exponent) - wanted
         if shift < 0 and any(digits[shift:]):
             return decimal.Decimal((sign, digits, int(exponent)))
+        if shift < 0 and type(term) is MaybeThousands:
+            raise Invalid(AMBIGUOUS_POINT, details={})
         digits = (digits[:shift] or (0,)) if shift < 0 else digits + (0,) * shift
         return finite(decimal.Decimal((sign if any(digits) else 0, digits, wanted)))
 
@@ -98,7 +104,12 @@ class FixedPoint(Prim[decimal.Decimal]):
         if isinstance(term, int):
             return too_long() if is_long_integer(term) else decimal.Decimal(term)
         number = decimal.Decimal(repr(term))
-        if len("".join(map(str, number.as_tuple().digits)).rstrip("0")) > _FLOAT_DIGITS:
+        _sign, digits, exponent = number.as_tuple()
+        if len("".join(map(str, digits)).rstrip("0")) > _FLOAT_DIGITS:
+            # Sending it as text would not help a number that has too many places.
+            places = self._places(params)
+            if places is not None and (extra := int(exponent) + places) < 0 and any(digits[extra:]):
+                self.fail("max_decimal_places", places=places)
             raise Invalid(MAYBE_ROUNDED, details={})
         return number
 
@@ -130,6 +141,9 @@ class FixedPoint(Prim[decimal.Decimal]):
         whole = "+" if most is None else f"{{1,{max(most - (places or 0), 1)}}}"
         fraction = {None: r"(\.[0-9]+)?", 0: ""}.get(places, rf"(\.[0-9]{{1,{places}}})?")
         return {"type": "string", "format": "decimal", "pattern": f"^-?[0-9]{whole}{fraction}$"}
+
+    def _schema_notes(self, params: Params) -> list[str]:
+        return bound_notes(self, params, "{:f}".format)
 
     def _require_usual(self, code: Shortcut, text: str, *, is_own: bool = False) -> None:
         """Require text that `usual_text` matches. It ``is_own`` if a decimal wrote it."""

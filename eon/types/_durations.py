@@ -10,7 +10,7 @@ from eon._errors import Invalid
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
-from eon.types._constraints import bounds, check_bounds, trimmed
+from eon.types._constraints import bound_notes, bounds, check_bounds, trimmed
 from eon.types._times import TOO_PRECISE
 
 if TYPE_CHECKING:
@@ -28,11 +28,15 @@ _CLOCK = re.compile(
     f"(?:(?P<days>-?{_N}) (?:DAYS?,? )?|(?P<sign>-))?"
     f"(?P<hours>{_N}):(?P<minutes>[0-5][0-9]):(?P<seconds>[0-5][0-9]){_FRACTION}"
 )
+_CALENDAR = re.compile("[+-]?P[0-9]++[YM]")
+_NO_FIXED_LENGTH = _("Years and months have no fixed length. Give days or weeks, such as P30D.")
 
 
 def _parse(text: str) -> timedelta:
     match = _ISO.fullmatch(text) or _CLOCK.fullmatch(text)
     if match is None:
+        if _CALENDAR.match(text):
+            raise Invalid(_NO_FIXED_LENGTH, details={})
         raise ValueError("it must be a timedelta, or text such as 'PT1H30M'.")
     parts = match.groupdict(default="0")
     sign, fraction = parts.pop("sign"), parts.pop("fraction").ljust(6, "0")
@@ -79,10 +83,13 @@ class Duration(Prim[timedelta]):
         return term if isinstance(term, timedelta) else _parse(trimmed(self, term).upper())
 
     def validate(self, term: timedelta, params: Params) -> bool:
-        return check_bounds(self, term, params, show=_spell)
+        return check_bounds(self, term, params)
 
     def dump(self, value: timedelta, params: Params) -> str:
         return _spell(value)
+
+    def _schema_notes(self, params: Params) -> list[str]:
+        return bound_notes(self, params, _spell)
 
     def schema(self, params: Params) -> dict[str, Any]:
         # JSON Schema's format "duration" has neither a sign nor a fraction.

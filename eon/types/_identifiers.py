@@ -10,10 +10,12 @@ from urllib.parse import urlsplit
 
 from eon._errors import Invalid
 from eon._messages import _
+from eon._pasted import INVISIBLE, plain_domain, plain_text, strip_invisible
 from eon._prim import Prim
 from eon._registry import register
+from eon._spelling import spelled
 from eon.types._bson import bson_module
-from eon.types._constraints import filled, option, trimmed, whole_number
+from eon.types._constraints import filled, fit_text, option, trimmed, whole_number
 from eon.types._text import LENGTH_MESSAGES
 
 if TYPE_CHECKING:
@@ -23,6 +25,8 @@ if TYPE_CHECKING:
 _HYPHENATED = re.compile("-".join(f"[0-9a-fA-F]{{{length}}}" for length in (8, 4, 4, 4, 12)))
 _PLAIN_UUID = re.compile("[0-9a-f]{32}")
 _LABEL = re.compile("(?!-)[A-Za-z0-9-]{1,63}+(?<!-)")
+_TOP_LABEL = re.compile("[a-z-]{2,}|xn--.+", re.IGNORECASE)
+_URL_HOST = re.compile("([^/]*+//(?:[^/?#]*@)?)([^/?#]*+)")
 _MAILBOX = re.compile(r"[\w!#$%&'*+/=?^`{|}~-]++(?:\.[\w!#$%&'*+/=?^`{|}~-]++)*+", re.ASCII)
 _SLUG = re.compile("[A-Za-z0-9_-]++")
 _set_int = vars(uuid.UUID)["int"].__set__
@@ -31,6 +35,7 @@ _UNKNOWN_SAFETY = uuid.SafeUUID.unknown
 _LONGEST_DOMAIN = 253
 _LONGEST_MAILBOX = 64
 _SCHEME = _("Must start with one of: {schemes}.")
+_INVISIBLE = _("Must not contain invisible characters. Type it again, rather than pasting it.")
 _VERSION = _("Must be an IPv{version} address.")
 
 
@@ -50,7 +55,7 @@ def _is_domain(name: str) -> bool:
     ascii_name = name.encode("idna").decode()
     *labels, top = ascii_name.split(".")
     fits = len(ascii_name) <= _LONGEST_DOMAIN and all(map(_LABEL.fullmatch, [*labels, top]))
-    return fits and bool(labels) and len(top) > 1 and not top.isdigit()
+    return fits and bool(labels) and bool(_TOP_LABEL.fullmatch(top))
 
 
 def _is_host(name: str) -> bool:
@@ -121,7 +126,7 @@ class UUID(Prim[uuid.UUID]):
 
 
 class _Text(Prim[str]):
-    """Text in some format. Only the spaces around it are removed."""
+    """Text in some format."""
 
     messages = LENGTH_MESSAGES
 
@@ -137,14 +142,38 @@ class _Text(Prim[str]):
         return {"type": "string", "minLength": 1, "maxLength": params["max_length"]}
 
 
+class _Address(_Text):
+    """An address on the internet, whose domain and path may be in any script."""
+
+    def normalize(self, term: Any, params: Params) -> str:
+        text = strip_invisible(fit_text(self, term)) or self.fail("blank")
+        if text.isascii():
+            return text
+        text = spelled(term, self._with_plain_domain(text), lambda: strip_invisible(term))
+        if any(char in text for char in INVISIBLE):
+            raise Invalid(_INVISIBLE, details={})
+        return text
+
+    def _with_plain_domain(self, text: str) -> str:
+        raise NotImplementedError
+
+
 @register
-class Email(_Text):
+class Email(_Address):
     """An email address: a plain mailbox name at a domain, which may be international."""
 
     parameters = [_max_length(254)]
     messages = {"invalid": _("Must be an email address, such as name@example.com.")}
     examples = ["ada@example.com"]
     widget = "email"
+
+    def normalize(self, term: Any, params: Params) -> str:
+        text = super().normalize(term, params)
+        return text[7:] if text[:7].lower() == "mailto:" else text
+
+    def _with_plain_domain(self, text: str) -> str:
+        mailbox, at, domain = text.replace("\N{FULLWIDTH COMMERCIAL AT}", "@").rpartition("@")
+        return plain_text(mailbox) + at + plain_domain(domain)
 
     def validate(self, term: str, params: Params) -> bool:
         super().validate(term, params)
@@ -153,11 +182,11 @@ class Email(_Text):
         return fits and bool(_MAILBOX.fullmatch(mailbox)) and _is_domain(domain)
 
     def schema(self, params: Params) -> dict[str, Any]:
-        return super().schema(params) | {"format": "email"}
+        return super().schema(params) | {"format": "idn-email"}
 
 
 @register
-class URL(_Text):
+class URL(_Address):
     """An absolute URL with a host."""
 
     parameters = [
@@ -168,6 +197,10 @@ class URL(_Text):
     examples = ["https://example.com/shop?page=2"]
     widget = "url"
 
+    def _with_plain_domain(self, text: str) -> str:
+        match = _URL_HOST.match(text)
+        return match[1] + plain_domain(match[2]) + text[match.end() :] if match else text
+
     def validate(self, term: str, params: Params) -> bool:
         super().validate(term, params)
         # `urlsplit` drops tabs and line breaks unasked, and browsers take "\" for "/".
@@ -176,12 +209,13 @@ class URL(_Text):
         parts = urlsplit(term)
         if parts.scheme and parts.scheme not in params["schemes"]:
             raise Invalid(_SCHEME, details={"schemes": ", ".join(params["schemes"])})
-        if "\\" in parts.netloc or parts.port == 0:
+        if "\\" in parts.netloc or parts.netloc.count("@") > 1 or parts.port == 0:
             return False
         return bool(parts.scheme and parts.hostname and _is_host(parts.hostname))
 
     def schema(self, params: Params) -> dict[str, Any]:
-        return super().schema(params) | {"format": "uri"}
+        # The formats "uri" and "iri" refuse what browsers send and people copy, such as "?a[]=1".
+        return super().schema(params) | {"pattern": r"^[A-Za-z][A-Za-z0-9+.\-]*://[^ ]+$"}
 
 
 @register

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 # "1.000" is left out: to half the world it is a thousand.
 _WHOLE = re.compile(r"([+-]?[0-9]++)(?:\.(?:0{1,2}|0{4,}))?")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2}\.000")
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-]?([0-9]++))?")
 _LAST_EXACT_FLOAT = 2**53
 _KEYWORDS = {"min": "minimum", "max": "maximum", "gt": "exclusiveMinimum", "lt": "exclusiveMaximum"}
@@ -40,6 +41,10 @@ BOUND_MESSAGES = {
 }
 _INEXACT = _("Cannot be held exactly as a floating-point number.")
 MAYBE_ROUNDED = _("Has more digits than a JSON number keeps; send it as text.")
+AMBIGUOUS_POINT = _(
+    "Is ambiguous: the point could mark thousands or decimals. "
+    "Leave out the thousands separator, or the extra zeros."
+)
 STRICT = flag("strict", False, "Accept only the JSON form that the type itself writes.")
 
 
@@ -110,7 +115,11 @@ class Integer(Prim[int]):
             return int(term)
         if isinstance(term, decimal.Decimal):
             return int(term) if finite(term) == int(term) else self.fail()
-        return int((_WHOLE.fullmatch(_number_text(self, term)) or self.fail())[1])
+        text = _number_text(self, term)
+        match = _WHOLE.fullmatch(text)
+        if match is None and _THOUSANDS.fullmatch(text):
+            raise Invalid(AMBIGUOUS_POINT, details={})
+        return int((match or self.fail())[1])
 
     def validate(self, term: int, params: Params) -> bool:
         return check_bounds(self, term, params)

@@ -7,9 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from eon._errors import Invalid
 from eon._messages import _
+from eon._pasted import strip_spaces
 from eon._prim import Prim
 from eon._registry import register
-from eon.types._constraints import check_length, flag, lengths, option, trimmed
+from eon._spelling import spelled
+from eon.types._constraints import check_length, fit_text, flag, lengths, option
+from eon.types._patterns import ecma_pattern
 
 if TYPE_CHECKING:
     from eon._engine.codegen.shortcut import Shortcut
@@ -47,11 +50,11 @@ class String(Prim[str]):
     widget = "text"
 
     def normalize(self, term: Any, params: Params) -> str:
-        text = trimmed(self, term)
-        return text if params["trim"] else str.__str__(term)
+        text = str.__str__(fit_text(self, term))
+        return spelled(text, strip_spaces(text), text.strip) if params["trim"] else text
 
     def validate(self, term: str, params: Params) -> bool:
-        if not term:
+        if not (strip_spaces(term) if params["trim"] else term):
             return bool(params["blank"]) or self.fail("blank")
         check_length(self, len(term), params)
         pattern = params["pattern"]
@@ -63,13 +66,20 @@ class String(Prim[str]):
         schema = {"type": "string", "maxLength": params["max_length"]}
         if params["blank"] is False:
             schema["minLength"] = max(params["min_length"] or 0, 1)
-        if params["pattern"] is not None:
-            compiled = re.compile(params["pattern"])
-            # JSON Schema has no flags or Python's own groups, and does not anchor a pattern.
-            if compiled.flags == re.UNICODE and not re.search(r"\(\?[a-zA-Z>]", compiled.pattern):
-                optional = "" if params["blank"] is False else "?"
-                schema["pattern"] = f"^(?:{compiled.pattern}){optional}$"
+        if params["pattern"] is not None and (ecma := ecma_pattern(re.compile(params["pattern"]))):
+            optional = "" if params["blank"] is False else "?"
+            schema["pattern"] = f"^(?:{ecma[0]}){optional}$"  # JSON Schema does not anchor one.
         return schema
+
+    def _schema_notes(self, params: Params) -> list[str]:
+        if params["pattern"] is None:
+            return []
+        compiled = re.compile(params["pattern"])
+        if (ecma := ecma_pattern(compiled)) and ecma[1]:
+            return []
+        flags = re.RegexFlag(compiled.flags & ~re.UNICODE)
+        note = f"Must match the Python pattern `{compiled.pattern}`"
+        return [f"{note}, with {flags!r}." if flags else f"{note}."]
 
     def shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is str")

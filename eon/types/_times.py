@@ -9,24 +9,37 @@ from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
 from eon._errors import Invalid
+from eon._form_text import MaybeLostPlus
 from eon._host import host
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
-from eon.types._constraints import bounds, bounds_shortcut, check_bounds, option, trimmed
+from eon.types._constraints import (
+    bound_notes,
+    bounds,
+    bounds_shortcut,
+    check_bounds,
+    option,
+    trimmed,
+)
 
 if TYPE_CHECKING:
-    from eon._declaration import Declaration
     from eon._engine.codegen.shortcut import Shortcut
     from eon._parameters import Params
 
-# `fromisoformat` takes more than these, and some of it wrongly: it drops a seventh decimal, and
-# reads "10:30.5" as half a second past.
-_DAY = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
-_CLOCK = "(?:[01][0-9]|2[0-3]):[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]{1,6}(?P<beyond>[0-9]*+))?)?"
+# `fromisoformat` takes more than these, and some of it wrongly: it reads "10:30.5" as half a
+# second past.
+_DAY = "(?P<year>[0-9]{4})-(?P<month>[0-9]{1,2})-(?P<day>[0-9]{1,2})"
+_CLOCK = (
+    "(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})"
+    "(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,6})(?P<beyond>[0-9]*+))?)?"
+)
 _DATE = re.compile(_DAY)
 _TIME = re.compile(_CLOCK)
-_DATE_TIME = re.compile(f"{_DAY}[T ]{_CLOCK}(?: ?(?:Z|[+-][0-9]{{2}}(?::?[0-5][0-9])?))?")
+_DATE_TIME = re.compile(
+    f"{_DAY}[T ]{_CLOCK}(?: ?(?P<offset>Z|[+-](?:[01][0-9]|2[0-3])(?::?[0-5][0-9])?))?"
+)
+_USUAL_MOMENT = "[0-9]{4}-[0-9]{2}-[0-9]{2}T(?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}"
 _ZONE_NAME = re.compile(r"[\w+-]{1,40}+(?:/[\w+-]{1,40}+){0,3}", re.ASCII)
 _STEPS = {"s": 1_000_000, "ms": 1_000, "us": 1}
 
@@ -35,6 +48,9 @@ _PRECISION_MESSAGES = {
     "s": _("Must be in whole seconds."),
     "ms": _("Must not be more precise than a millisecond."),
 }
+_NO_SUCH_DAY = _("There is no such day in the calendar.")
+_NO_SUCH_TIME = _("There is no such time: a day runs from 00:00:00 to 23:59:59.")
+_LOST_PLUS = _("The offset from UTC has no sign. In a URL, write + as %2B.")
 _NO_OFFSET = _("Must have an offset from UTC, such as Z or +01:00.")
 _UNCLEAR = _("This local time is skipped or repeated when the clocks change; give its offset.")
 _OUT_OF_RANGE = _("Must lie between the years 1 and 9999 in local time.")
@@ -45,11 +61,23 @@ _BOUND_MESSAGES = {
 }
 
 
-def _matched(type: Declaration, pattern: re.Pattern[str], term: Any) -> str:
-    match = pattern.fullmatch(trimmed(type, term).upper()) or type.fail()
-    if (match.groupdict().get("beyond") or "").strip("0"):
+def _day(match: re.Match[str]) -> date:
+    try:
+        return date(int(match["year"]), int(match["month"]), int(match["day"]))
+    except ValueError:
+        raise Invalid(_NO_SUCH_DAY, details={}) from None
+
+
+def _clock(match: re.Match[str], *, cut: bool = False) -> time:
+    """Return the time of day. What is finer than a microsecond is ``cut``, or else refused."""
+    hour, minute, second, fraction = match.group("hour", "minute", "second", "fraction")
+    if fraction and not cut and match["beyond"].strip("0"):
         raise Invalid(TOO_PRECISE, details={})
-    return match[0]
+    try:
+        microsecond = int(fraction.ljust(6, "0")) if fraction else 0
+        return time(int(hour), int(minute), int(second or 0), microsecond)
+    except ValueError:
+        raise Invalid(_NO_SUCH_TIME, details={}) from None
 
 
 def _bound(cls: Any) -> Callable[[Any], Any]:
@@ -93,7 +121,7 @@ class Date(Prim[date]):
     def normalize(self, term: Any, params: Params) -> date:
         if isinstance(term, date) and not isinstance(term, datetime):
             return term
-        return date.fromisoformat(_matched(self, _DATE, term))
+        return _day(_DATE.fullmatch(trimmed(self, term)) or self.fail())
 
     def validate(self, term: date, params: Params) -> bool:
         return check_bounds(self, term, params)
@@ -112,6 +140,9 @@ class Date(Prim[date]):
 
     def schema(self, params: Params) -> dict[str, Any]:
         return {"type": "string", "format": "date"}
+
+    def _schema_notes(self, params: Params) -> list[str]:
+        return bound_notes(self, params, date.isoformat)
 
     def shortcut(self, code: Shortcut) -> str:
         # Of the forms that `fromisoformat` takes, only YYYY-MM-DD has these.
@@ -138,7 +169,7 @@ class Time(Prim[time]):
     def normalize(self, term: Any, params: Params) -> time:
         if isinstance(term, time) and term.tzinfo is None:
             return term
-        return time.fromisoformat(_matched(self, _TIME, term))
+        return _clock(_TIME.fullmatch(trimmed(self, term)) or self.fail())
 
     def validate(self, term: time, params: Params) -> bool:
         return check_bounds(self, term, params)
@@ -150,6 +181,9 @@ class Time(Prim[time]):
         # JSON Schema's format "time" demands an offset.
         clock = r"^([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9](\.[0-9]{1,6})?)?$"
         return {"type": "string", "pattern": clock}
+
+    def _schema_notes(self, params: Params) -> list[str]:
+        return bound_notes(self, params, time.isoformat)
 
 
 @register
@@ -172,11 +206,11 @@ class DateTime(Prim[datetime]):
     }
     examples = ["2026-12-31T14:30:00Z"]
     widget = "datetime-local"
+    _reads_form_text = True
 
     def normalize(self, term: Any, params: Params) -> datetime:
         if not isinstance(term, datetime):
-            text = _matched(self, _DATE_TIME, term)
-            term = datetime.fromisoformat(f"{text[:10]}T{text[11:].replace(' ', '')}")
+            term = self._parse(term)
         if term.utcoffset() is None:
             zone = params["timezone"] or host.timezone()
             if zone is None:
@@ -186,6 +220,17 @@ class DateTime(Prim[datetime]):
                 raise Invalid(_UNCLEAR, details={})
         moment: datetime = term.astimezone(UTC)
         return moment
+
+    def _parse(self, term: Any) -> datetime:
+        text = trimmed(self, term).upper()
+        match = _DATE_TIME.fullmatch(text)
+        if match is None:
+            if type(term) is MaybeLostPlus and _DATE_TIME.fullmatch("+".join(text.rsplit(" ", 1))):
+                raise Invalid(_LOST_PLUS, details={})
+            self.fail()
+        zone = time.fromisoformat("00:00" + match["offset"]).tzinfo if match["offset"] else None
+        # .NET, Go and Java write whatever their clocks give, which is seven or nine decimals.
+        return datetime.combine(_day(match), _clock(match, cut="precision" not in self.args), zone)
 
     def validate(self, term: datetime, params: Params) -> bool:
         if term.microsecond % _STEPS[params["precision"]]:
@@ -218,9 +263,12 @@ class DateTime(Prim[datetime]):
     def schema(self, params: Params) -> dict[str, Any]:
         return {"type": "string", "format": "date-time"}
 
+    def _schema_notes(self, params: Params) -> list[str]:
+        return bound_notes(self, params, datetime.isoformat)
+
     def shortcut(self, code: Shortcut) -> str | None:
         fraction = r"(?:\.[0-9]{1,6})?" if code.constant("precision") == "us" else ""
-        usual = re.compile(rf"{_DAY}T(?:[01][0-9]|2[0-3]):[0-9]{{2}}:[0-9]{{2}}{fraction}Z")
+        usual = re.compile(f"{_USUAL_MOMENT}{fraction}Z")
         code.require("type({term}) is str and {matches}({term})", matches=usual.fullmatch)
         code.attempt("({moment} := {parse}({term}))", parse=datetime.fromisoformat)
         code.rule("1 < {moment}.year < 9999")

@@ -11,7 +11,8 @@ if _missing := [name for name in _LIBRARIES if find_spec(name) is None]:
 
 from eon.world._money import Amount, Currency, Iban, VatNumber
 from eon.world._phone import Phone
-from eon.world._places import Country, PostalCode, Subdivision
+from eon.world._places import Country, Subdivision
+from eon.world._postal_codes import PostalCode
 
 __all__ = [
     "Amount",

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection
 from enum import Enum
 from typing import TYPE_CHECKING, Any
 
+from eon._errors import Invalid
 from eon._markers import ABSENT
 from eon._parameters import Param, Params
+from eon._pasted import plain_text
 from eon._prim import Prim
 from eon.types._constraints import filled
 
@@ -30,7 +32,7 @@ def _code(value: Any) -> str:
     code = value.value if isinstance(value, Enum) else getattr(value, "code", value)
     if not isinstance(code, str):
         raise TypeError("it must be a code, as text.")
-    return upper(code.strip())
+    return upper(plain_text(code))
 
 
 class Code(Prim[str]):
@@ -38,23 +40,28 @@ class Code(Prim[str]):
 
     widget = "select"
 
-    def _names(self) -> Mapping[str, str]:
+    def _codes(self) -> Collection[str]:
         raise NotImplementedError
 
     def normalize(self, term: Any, params: Params) -> str:
         return upper(filled(self, term))
 
     def validate(self, term: str, params: Params) -> bool:
-        return term in self._names() or self.fail("invalid_choice")
+        if term in self._codes():
+            return True
+        if cause := self._cause(term):
+            raise Invalid(cause, "invalid_choice", details={})
+        return self.fail("invalid_choice")
 
-    def labels(self, params: Params) -> Sequence[tuple[str, str]]:
-        return list(self._names().items())
+    def _cause(self, text: str) -> str | None:
+        """Return the message for text that has the form of a code, but is none."""
+        raise NotImplementedError
 
     def schema(self, params: Params) -> dict[str, Any]:
-        return {"type": "string", "enum": sorted(self._names())}
+        return {"type": "string", "enum": sorted(self._codes())}
 
     def shortcut(self, code: Shortcut) -> str:
-        code.require("type({term}) is str and {term} in {codes}", codes=self._names())
+        code.require("type({term}) is str and {term} in {codes}", codes=self._codes())
         return "{term}"
 
     dump_shortcut = shortcut

@@ -3,20 +3,63 @@
 from __future__ import annotations
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eon._errors import Invalid
+from eon._form_text import MaybeLostPlus
 from eon._messages import _
 from eon._parameters import Params
 from eon._prim import Prim
 from eon._registry import register
 from eon.types._constraints import filled
 from eon.world._codes import code_param
+from eon.world._places import country_name
+
+if TYPE_CHECKING:
+    from phonenumbers import PhoneNumber
 
 # The library would pick a number out of any text, and E.164 has no place for an extension.
-# The marks are those of writing direction, which come along when a number is pasted.
-_DIALLED = re.compile(r"[\d\s+()./\-\u2010-\u2015\u200e\u200f\u202a-\u202e]{1,64}")
-_NATIONAL = _("Must be a phone number of {country}, or start with + and a country's calling code.")
+_DIALLED = re.compile(r"[0-9\s+()./\-]{1,64}")
+_NOT_DIGITS = re.compile("[^0-9]")
+_NATIONAL = _("Must be a phone number for {country_name}, or start with + and a calling code.")
+_NO_SUCH_NUMBER = _("Is not a possible phone number. Check its calling code and its length.")
+_LETTERS = _("Must be a phone number alone, without letters or an extension.")
+_AMBIGUOUS = _("Could be two different numbers. Start it with + and the calling code.")
+_LOST_PLUS = _("Must start with + and the calling code. In a URL, write + as %2B.")
+
+
+def _parse(text: str, country: str | None) -> PhoneNumber | None:
+    """Return the number that text stands for, if it is a valid one."""
+    import phonenumbers
+
+    try:
+        number = phonenumbers.parse(text, country)
+    except phonenumbers.NumberParseException:
+        return None
+    return number if not number.extension and phonenumbers.is_valid_number(number) else None
+
+
+def _may_lack_plus(digits: str, number: PhoneNumber) -> bool:
+    """Return whether digits that were read as a national number are not written as one."""
+    import phonenumbers
+
+    if digits != phonenumbers.national_significant_number(number):
+        return False
+    if digits.startswith(str(number.country_code)):
+        return True
+    national = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.NATIONAL)
+    if _NOT_DIGITS.sub("", national) == digits:
+        return False
+    # The trunk prefix, such as 0, is left out. In some countries that is the custom.
+    main = phonenumbers.region_code_for_country_code(number.country_code or 0)
+    metadata = phonenumbers.PhoneMetadata.metadata_for_region(main)
+    formats = metadata.number_format if metadata else []
+    return not any(
+        each.national_prefix_optional_when_formatting
+        and re.fullmatch(each.pattern or "", digits)
+        and all(re.match(leading, digits) for leading in each.leading_digits_pattern)
+        for each in formats
+    )
 
 
 @register
@@ -30,21 +73,30 @@ class Phone(Prim[str]):
     messages = {"invalid": _("Must be a phone number that starts with + and a calling code.")}
     examples = ["+442079460018"]
     widget = "tel"
+    _reads_form_text = True
 
     def normalize(self, term: Any, params: Params) -> str:
         import phonenumbers
 
         text = filled(self, term)
+        text = text[4:] if text[:4].lower() == "tel:" else text
         country = params["country"] if params["country"] in phonenumbers.SUPPORTED_REGIONS else None
-        try:
-            number = phonenumbers.parse(text, country) if _DIALLED.fullmatch(text) else None
-        except phonenumbers.NumberParseException:
-            number = None
-        if number is not None and not number.extension and phonenumbers.is_valid_number(number):
+        is_dialled = _DIALLED.fullmatch(text)
+        number = _parse(text, country) if is_dialled else None
+        if is_dialled and "+" not in text:
+            digits, lost_plus = _NOT_DIGITS.sub("", text), type(term) is MaybeLostPlus
+            is_doubtful = lost_plus or (number is not None and _may_lack_plus(digits, number))
+            if is_doubtful and _parse(f"+{digits}", None) not in (None, number):
+                raise Invalid(_LOST_PLUS if lost_plus else _AMBIGUOUS, details={})
+        if number is not None:
             return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+        if re.search("[0-9]", text) and re.search(r"[^\W\d]", text):
+            raise Invalid(_LETTERS, details={})
+        if is_dialled and text.startswith("+"):
+            raise Invalid(_NO_SUCH_NUMBER, details={})
         if country is None:
             self.fail()
-        raise Invalid(_NATIONAL, details={})
+        raise Invalid(_NATIONAL, details={"country_name": country_name(country)})
 
     def validate(self, term: str, params: Params) -> bool:
         return True

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from eon._errors import Invalid
 from eon._messages import _
@@ -15,12 +14,17 @@ from eon._prim import Prim
 from eon._registry import register
 from eon.types._constraints import filled
 from eon.world._codes import Code, code_param, upper
+from eon.world._names import by_name, translator
 
 COUNTRY = code_param("country", "The country's ISO 3166-1 code.")
 
 _UNKNOWN_COUNTRY = _("Cannot be checked, because the country is not known.")
-_POSTAL_EXAMPLE = _("Must be a postal code of {country}, such as {example}.")
-_ANY_POSTAL_CODE = re.compile("[A-Z0-9][A-Z0-9 -]{0,15}")
+_NO_SUCH_COUNTRY = _("No country has this code.")
+# ISO 3166-1 reserves these, and the EU uses them.
+_MISTAKEN = {
+    "UK": _("The code of the United Kingdom is GB."),
+    "EL": _("The code of Greece is GR."),
+}
 
 
 @cache
@@ -28,7 +32,12 @@ def _countries() -> dict[str, str]:
     import pycountry
 
     names = {c.alpha_2: getattr(c, "common_name", c.name) for c in pycountry.countries}
-    return dict(sorted(names.items(), key=lambda item: unicodedata.normalize("NFD", item[1])))
+    return {"XK": "Kosovo"} | names  # Not in ISO 3166-1, but banks, posts and the EU agree on it.
+
+
+def country_name(country: str) -> str:
+    """Return the name of a country in the reader's language."""
+    return translator("iso3166-1")(_countries().get(country, country))
 
 
 def known_country(params: Params) -> str:
@@ -37,22 +46,6 @@ def known_country(params: Params) -> str:
     if country not in _countries():
         raise Invalid(_UNKNOWN_COUNTRY, details={})
     return country
-
-
-class _PostalRules(NamedTuple):
-    pattern: re.Pattern[str]
-    prefix: str
-    example: str | None
-
-
-@cache
-def _postal_rules(country: str) -> _PostalRules:
-    import i18naddress
-
-    rules = i18naddress.get_validation_rules({"country_code": country})
-    matchers, examples = rules.postal_code_matchers, rules.postal_code_examples
-    pattern = re.compile(matchers[0].pattern) if matchers else _ANY_POSTAL_CODE
-    return _PostalRules(pattern, rules.postal_code_prefix.upper(), next(iter(examples), None))
 
 
 @cache
@@ -71,42 +64,15 @@ class Country(Code):
     messages["invalid_choice"] = messages["invalid"]
     examples = ["SE", "GB"]
 
-    def _names(self) -> Mapping[str, str]:
+    def _codes(self) -> Collection[str]:
         return _countries()
 
+    def _cause(self, text: str) -> str | None:
+        return _MISTAKEN.get(text, _NO_SUCH_COUNTRY) if re.fullmatch("[A-Z]{2}", text) else None
 
-@register
-class PostalCode(Prim[str]):
-    """A postal code in the form of its country, in upper case.
-
-    Where no form is known, any short code of letters and digits is accepted.
-    """
-
-    parameters = [COUNTRY]
-    messages = {"invalid": _("Must be a postal code.")}
-    examples = ["SW1A 1AA"]
-    example_args = {"country": "GB"}
-    widget = "text"
-
-    def normalize(self, term: Any, params: Params) -> str:
-        text = upper(" ".join(filled(self, term).split()))
-        rules = _postal_rules(known_country(params))
-        spellings = (text, text.removeprefix(rules.prefix), text.replace(" ", ""))
-        return next((each for each in spellings if self._fits(each, rules)), text)
-
-    def validate(self, term: str, params: Params) -> bool:
-        rules = _postal_rules(params["country"])
-        if rules.example and not self._fits(term, rules):
-            raise Invalid(_POSTAL_EXAMPLE, details={"example": rules.example})
-        return self._fits(term, rules)
-
-    @staticmethod
-    def _fits(text: str, rules: _PostalRules) -> bool:
-        # The patterns are not all anchored, and their \d would take the digits of any script.
-        return bool(_ANY_POSTAL_CODE.fullmatch(text) and rules.pattern.fullmatch(text))
-
-    def schema(self, params: Params) -> dict[str, Any]:
-        return {"type": "string", "minLength": 1}
+    def labels(self, params: Params) -> Sequence[tuple[str, str]]:
+        translate = translator("iso3166-1")
+        return sorted(((code, translate(name)) for code, name in _countries().items()), key=by_name)
 
 
 @register
@@ -119,7 +85,7 @@ class Subdivision(Prim[str]):
     parameters = [COUNTRY]
     messages = {
         "invalid": _("Must be the ISO 3166-2 code of a state, province or region."),
-        "invalid_choice": _("Must be the ISO 3166-2 code of a subdivision of {country}."),
+        "invalid_choice": _("Must be the code of a state, province or region in {country_name}."),
     }
     examples = ["US-CA"]
     example_args = {"country": "US"}
@@ -130,11 +96,16 @@ class Subdivision(Prim[str]):
         return text if "-" in text else f"{known_country(params)}-{text}"
 
     def validate(self, term: str, params: Params) -> bool:
-        return term in _subdivisions(known_country(params)) or self.fail("invalid_choice")
+        country = known_country(params)
+        if term not in _subdivisions(country):
+            self.fail("invalid_choice", country_name=country_name(country))
+        return True
 
     def labels(self, params: Params) -> Sequence[tuple[str, str]] | None:
-        country = params["country"]
-        return list(_subdivisions(country).items()) if country in _countries() else None
+        country, translate = params["country"], translator("iso3166-2")
+        if country not in _countries():
+            return None
+        return [(code, translate(name)) for code, name in _subdivisions(country).items()]
 
     def schema(self, params: Params) -> dict[str, Any]:
         return {"type": "string", "minLength": 1}

@@ -201,7 +201,10 @@ class EonFormField(TypedField):
     def _check_as_number(self, term: Any, error: eon.CheckError) -> Any:
         """A page sends only text, so offer the number that it spells to a type that may want it."""
         untold = self._control.json_kind is None and not isinstance(self._control, JSON)
-        number = spelled_number(term) if untold and isinstance(term, str) else term
+        # What `form_text` has marked is no plain str, and as a number a sum would not refuse it.
+        is_doubtful = type(term) is not str and self._description.shape == "sum"
+        is_offered = untold and isinstance(term, str) and not is_doubtful
+        number = spelled_number(term) if is_offered else term
         if (
             number is term
             or not error.issues

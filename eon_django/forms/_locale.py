@@ -9,6 +9,7 @@ from django.conf import settings
 from django.utils.formats import get_format
 from django.utils.translation import gettext as _
 
+from eon.adapters import form_text, plain_text
 from eon_django._errors import refusal
 
 
@@ -17,13 +18,20 @@ def plain_number(text: str, *, local_form: bool) -> str:
 
     ``local_form`` says that it was typed as text. A number input sends the plain form.
     """
+    typed = plain_text(text)
+    plain = _without_locale(typed, local_form)
+    # A decimal comma leaves no doubt. A point does: English is what a site speaks by default.
+    return plain if plain != typed else form_text(typed or text)
+
+
+def _without_locale(text: str, local_form: bool) -> str:
     point, comma = get_format("DECIMAL_SEPARATOR"), get_format("THOUSAND_SEPARATOR")
     gap = r"\s" if comma.isspace() else re.escape(comma)
     fraction = f"(?:{re.escape(point)}([0-9]+))?"
-    match = re.fullmatch(f"([+-]?[0-9]+){fraction}", text.strip())
+    match = re.fullmatch(f"([+-]?[0-9]+){fraction}", text)
     if match is None and comma:
         whole = f"([+-]?[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{2,3}})*{gap}[0-9]{{3}})"
-        match = re.fullmatch(whole + fraction, text.strip())
+        match = re.fullmatch(whole + fraction, text)
         if match is not None and not match[2] and comma == "." and text.count(".") == 1:
             if not local_form:
                 return text
@@ -49,7 +57,7 @@ def local_moment(text: str, formats: str) -> datetime | None:
             if formats == "DATETIME_INPUT_FORMATS" and "%M" not in format:
                 continue  # A day alone is no moment.
             try:
-                return datetime.strptime(text.strip(), format)
+                return datetime.strptime(plain_text(text), format)
             except (ValueError, re.error):
                 continue
     return None

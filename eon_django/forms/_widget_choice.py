@@ -82,7 +82,7 @@ def _natural_kind(description: Description) -> str | None:
     format = description.keywords().get("format")
     return (
         "email"
-        if format == "email"
+        if format in ("email", "idn-email")
         else formats.get(format or "") or kinds.get(str(json_kind(description)))
     )
 

@@ -15,7 +15,7 @@ from django.forms.widgets import ChoiceWidget, DateTimeBaseInput, Input
 from django.utils import timezone
 
 import eon
-from eon.adapters import ABSENT, Description
+from eon.adapters import ABSENT, Description, form_text
 from eon_django._columns import is_empty, same_json
 from eon_django._json import json_text, parse_json
 from eon_django._secrets import blanked, masked, unmasked
@@ -61,7 +61,7 @@ class Control:
         return term
 
     def read(self, sent: Any, widget: forms.Widget) -> Any:
-        return ABSENT if is_empty(sent) else sent
+        return ABSENT if is_empty(sent) else form_text(sent)
 
     def show_again(self, sent: Any, widget: forms.Widget) -> Any:
         """Return what a bound form shows of what was sent; `ABSENT` for the initial value."""

@@ -23,8 +23,9 @@ MODULES = [
     "eon_django.rest",
 ]
 WALK = {"Checked", "Converted", "Decl", "Display", "Memo", "Partial", "Plan", "Sent", "Walk"}
+INPUT = {"Spelling", "form_text", "plain_text"}
 RULES = {"Facts", "RuleList", "Rules", "as_rules", "declared_rules", "loading", "replace"}
-PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK, *RULES}
+PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK, *INPUT, *RULES}
 NOT_MADE_BY_USERS = ("eon.adapters.Description.__init__", "eon.adapters.FieldCheck.__init__")
 
 

@@ -68,7 +68,7 @@ ACCEPTED = [
 REFUSED = [
     (t.Boolean(), ["", "maybe", 2, 1.0], "invalid"),
     (t.Boolean(strict=True), ["true", 1], "invalid"),
-    (t.Integer(), [True, 1.5, "1.5", "1,234", "1.000", "1_0", "٤٢", "0x1", "", 1e20], "invalid"),
+    (t.Integer(), [True, 1.5, "1.5", "1,234", "1.000", "1_0", "4²", "0x1", "", 1e20], "invalid"),
     (t.Integer(), ["9" * 5000, 10**5000, D("1e999999999")], "too_large"),
     (t.Integer(strict=True), ["1", 1.0], "invalid"),
     (t.Integer(min=0, max=9), [-1], "min_value"),

@@ -52,7 +52,7 @@ def test_accepts(type, term, value):
         (Phone(country="GB"), "call 020 7946 0018", "invalid"),
         (Phone(country="GB"), 2079460018, "invalid"),
         (PostalCode(country="GB"), "GIR 0AA X", "invalid"),
-        (PostalCode(country="DE"), "١٠١١٥", "invalid"),
+        (PostalCode(country="DE"), "1011⁵", "invalid"),
         (PostalCode(country="../x"), "10115", "invalid"),
         (Subdivision(country="SE"), "US-CA", "invalid_choice"),
         (VatNumber(country="DE"), "DE136695977", "invalid"),

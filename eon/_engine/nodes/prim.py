@@ -18,8 +18,10 @@ from eon._engine.overrides import override
 from eon._engine.rejection import CRASHES, Problem, Rejected, from_callback, reject
 from eon._engine.schema import own_schema
 from eon._equality import same
+from eon._form_text import FormText
 from eon._markers import FAILED
 from eon._messages import _
+from eon._spelling import Spelling
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -100,6 +102,8 @@ class PrimNode(Node):
 
     def _read(self, term: Any, params: Params, run: Run, depth_left: int) -> Any:
         type = self.arguments.owner(params) if self.arguments.lifted else self.type
+        if isinstance(term, FormText) and not getattr(type, "_reads_form_text", False):
+            term = str(term)
         try:
             tidy = type.normalize(term, params) if self._normalizes else term
             if tidy is not term and tidy.__class__ in DEFERRED:
@@ -166,7 +170,7 @@ class PrimNode(Node):
     def _write(self, value: Any, params: Params, run: Run, depth_left: int) -> Any:
         term = self._call("dump", value, params)
         try:
-            back = self._read(term, params, run, depth_left)
+            back = self._read_back(term, value, params, run, depth_left)
         except Rejected as rejected:
             for problem in rejected.problems:
                 problem.blames_dump = self._converts and problem.code == "invalid"
@@ -177,12 +181,18 @@ class PrimNode(Node):
             )
         return self._json_ready(term, depth_left) if run.storing else term
 
+    def _read_back(self, term: Any, value: Any, params: Params, run: Run, depth_left: int) -> Any:
+        """Read a value's term, in the former spelling if that is the one it has."""
+        back = self._read(term, params, run, depth_left)
+        if type(back) is str and back != value:
+            return Spelling.STORED.call(self._read, term, params, run, depth_left)
+        return back
+
     def _write_bson(self, value: Any, params: Params, run: Run, depth_left: int) -> Any:
         self._write(value, params, run, depth_left)
         term = self._call("to_bson", value, params)
-        if not self._equal(
-            self._read(self._from_bson(term, params), params, run, depth_left), value
-        ):
+        back = self._read_back(self._from_bson(term, params), value, params, run, depth_left)
+        if not self._equal(back, value):
             raise reject(self.type, "invalid", value, _NOT_IN_BSON, name=type(self.type).__name__)
         return deepcopy(term) if isinstance(term, dict | list) else term
 
@@ -207,7 +217,7 @@ class PrimNode(Node):
     ) -> None:
         """Refuse a dump that reading would convert into another value."""
         try:
-            back = self._trust(term, params, run, depth_left)
+            back = Spelling.STORED.call(self._trust, term, params, run, depth_left)
         except Rejected:
             return  # Reading it will say what is wrong.
         if not self._equal(back, value):

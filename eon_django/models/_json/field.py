@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import logging
+import operator
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
@@ -15,7 +16,7 @@ from django.utils.encoding import is_protected_type
 from django.utils.translation import gettext as _
 
 import eon
-from eon.adapters import ABSENT, Binding, describe, describe_crash
+from eon.adapters import ABSENT, Binding, Spelling, describe, describe_crash
 from eon_django._columns import DocumentColumn, Unchecked, same_json
 from eon_django._errors import validation_error
 from eon_django._submit import current_submit
@@ -213,6 +214,9 @@ class EonJSONField(DocumentColumn, TypedJSONField):
 
     def pre_save(self, model_instance: models.Model, add: bool) -> Any:
         attribute = super().pre_save(model_instance, add)
+        return _spelling(model_instance, attribute)(self._pre_save, model_instance, attribute)
+
+    def _pre_save(self, model_instance: models.Model, attribute: Any) -> Any:
         if hasattr(attribute, "resolve_expression") or (attribute is None and self.null):
             return attribute
         if self.type.test(from_django(_loaded.plain(attribute))):
@@ -244,7 +248,7 @@ class EonJSONField(DocumentColumn, TypedJSONField):
         form = current_submit(model_instance)
         is_from_form = form is not None and form.checked.get(self.name, (ABSENT,))[0] is value
         if not is_from_form or self._as_stored(value) is ABSENT:
-            value = self._cleaned(value)
+            value = _spelling(model_instance, value)(self._cleaned, value)
         if not isinstance(value, Unchecked):
             if value is not None or self.null:
                 models.Field.validate(self, value, model_instance)
@@ -344,6 +348,12 @@ class EonJSONField(DocumentColumn, TypedJSONField):
 def _root_place(column: EonJSONField, type: eon.Type[Any]) -> Place:
     """Equal types may differ in the order of their keys, so columns do not share one."""
     return Place([describe(type)])
+
+
+def _spelling(row: models.Model | None, attribute: Any) -> Any:
+    """Return the caller for a document: one that was never stored has no former spelling."""
+    is_new = row is not None and row._state.adding and _loaded.origin_of(attribute) is None
+    return Spelling.CURRENT.call if is_new else operator.call
 
 
 def _is_wrapped(data: Any) -> bool:

@@ -18,6 +18,7 @@ from django.db.models.sql.query import Query
 
 import eon
 from eon import types
+from eon.adapters import Spelling
 from eon_django._errors import validation_error
 from eon_django._timezones import from_django
 from eon_django.models import _loaded
@@ -89,6 +90,8 @@ def _documents(field: TypedJSONField, given: Any) -> list[Any]:
             "is different each time, so no row could match. Give that key, or filter by keys."
         )
     if found:
+        for spelling in Spelling:
+            found += [each for each in spelling.call(place.documents, given) if each not in found]
         # Text that the type tidies is the same value in an old row that still has it untidy.
         return [*found, given] if isinstance(given, str) and given not in found else found
     if isinstance(given, Enum):

@@ -16,6 +16,7 @@ _BY_FORMAT: dict[Any, type[serializers.Field[Any, Any, Any, Any]]] = {
     "date": serializers.DateField,
     "date-time": serializers.DateTimeField,
     "email": serializers.EmailField,
+    "idn-email": serializers.EmailField,
     "uri": serializers.URLField,
     "uuid": serializers.UUIDField,
 }
@@ -105,6 +106,8 @@ def _plain(description: Description, common: dict[str, Any]) -> Any:
     json_type = keywords.get("type")
     if keywords.get("format") == "decimal":
         return serializers.DecimalField(None, None, **common)
+    if description.widget == "url":
+        return serializers.URLField(**common)
     if description.widget == "time":
         return serializers.TimeField(**common)
     by_type = _BY_JSON_TYPE.get(json_type) if isinstance(json_type, str) else None

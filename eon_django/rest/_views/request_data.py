@@ -73,7 +73,7 @@ def query_term(request: HttpRequest, description: Description) -> Any:
     raw = unquote_to_bytes(request.META.get("QUERY_STRING", ""))
     _refuse_undecodable(data, raw, data.encoding)
     taken = set(_drf_parameters(request)) if isinstance(request, Request) else set()
-    return nest(data, description, ignore=taken - description.fields.keys())
+    return nest(data, description, ignore=taken - description.fields.keys(), is_query=True)
 
 
 def set_data(request: Request, data: Any) -> None:
