@@ -31,9 +31,9 @@ def set_up_the_example() -> None:
 
 def main() -> None:
     set_up_the_example()
-    from benchmarks import everyday_workloads, workloads  # Their models need the settings.
+    from benchmarks import adopting, everyday_workloads, workloads  # Models need the settings.
 
-    known = {**everyday_workloads.WORKLOADS, **workloads.WORKLOADS}
+    known = {**everyday_workloads.WORKLOADS, **adopting.WORKLOADS, **workloads.WORKLOADS}
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("workloads", nargs="*", help=f"all, or some of: {', '.join(known)}")
     parser.add_argument("--rounds", type=int, default=40, help="batches for each runner")
