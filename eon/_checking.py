@@ -8,26 +8,36 @@ from typing import Any, TypeVar, overload
 from eon._engine.entry import Entry
 from eon._engine.modes import READ, Run
 from eon._engine.shapes import shared
-from eon._specs import AnonymousRecord, Spec, as_type
-from eon._type import Type
+from eon._specs import AnonymousRecord, Data, Spec, TypeOf, as_type
 
 _V = TypeVar("_V")
 
 
-def check_obj(obj: Any, decl: Any, *, context: Mapping[str, Any] | None = None) -> dict[Any, Any]:
+@overload
+def check_obj(
+    obj: Any, decl: TypeOf[Data], *, context: Mapping[str, Any] | None = None
+) -> Data: ...
+@overload
+def check_obj(obj: Any, decl: type[Data], *, context: Mapping[str, Any] | None = None) -> Data: ...
+@overload
+def check_obj(
+    obj: Any, decl: Any, *, context: Mapping[str, Any] | None = None
+) -> dict[Any, Any]: ...
+def check_obj(obj: Any, decl: Any, *, context: Mapping[str, Any] | None = None) -> Any:
     """Return an object's converted values, in the decl's order, or raise `CheckError`.
 
     ``decl`` is an object of specs, or the spec of a record.
     """
     spec = AnonymousRecord(decl) if isinstance(decl, list) else decl
-    value: dict[Any, Any] = check_term(obj, spec, context=context)
-    return value
+    return check_term(obj, spec, context=context)
 
 
 @overload
+def check_term(term: Any, spec: TypeOf[_V], *, context: Mapping[str, Any] | None = None) -> _V: ...
+@overload
 def check_term(
-    term: Any, spec: Type[_V] | type[Type[_V]], *, context: Mapping[str, Any] | None = None
-) -> _V: ...
+    term: Any, spec: type[Data], *, context: Mapping[str, Any] | None = None
+) -> Data: ...
 @overload
 def check_term(term: Any, spec: Spec, *, context: Mapping[str, Any] | None = None) -> Any: ...
 def check_term(term: Any, spec: Spec, *, context: Mapping[str, Any] | None = None) -> Any:

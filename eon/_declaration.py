@@ -52,6 +52,8 @@ class Declaration:
 
     # Whether this only names a registered type.
     _is_name: ClassVar[bool] = False
+    # Whether this only stands for the type that an annotation gives.
+    _is_annotation: ClassVar[bool] = False
     _params: ClassVar[Mapping[str, Param]] = _NOTHING
     _templates: ClassVar[Mapping[str, Any]] = SHARED_MESSAGES
     # The attributes of an instance that only save work, and that a copy must not inherit.

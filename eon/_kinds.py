@@ -4,24 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 from eon._engine.callbacks import require_plain_callbacks
 from eon._engine.nodes.lists import NOT_A_LIST, ListNode
 from eon._engine.nodes.rec import RecNode
 from eon._engine.record_rules import DeclaredRules
 from eon._errors import DeclError
+from eon._hints import type_argument
 from eon._markers import ABSENT
 from eon._specs import AnonymousRecord, Spec, as_decl, as_fields, as_type
 from eon._strays import report_stray_fields
 from eon._type import T, Type
+from eon._typed_fields import AllFields, typed_fields
 from eon.rules._rule import declared_rules
 
 if TYPE_CHECKING:
+    import typing_extensions
+
     from eon._declaration import Declaration
     from eon._engine.codegen.shortcut import Shortcut
     from eon._engine.nodes.node import Node
     from eon._parameters import Params
+
+    _Data = typing_extensions.TypeVar("_Data", bound=Mapping[str, Any], default=dict[str, Any])
+else:
+    _Data = TypeVar("_Data")
 
 
 def _refuse_callbacks(cls: type, *names: str) -> None:
@@ -46,8 +54,11 @@ def _class_spec(cls: type, attribute: str) -> Type[Any]:
     return found
 
 
-class Rec(Type[dict[str, Any]]):
+class Rec(Type[_Data]):
     """A named record. Give it `fields`, or a `decl` method that chooses them from the term.
+
+    ``Rec[Data]`` takes its fields from the annotations of the ``TypedDict`` ``Data``, which is
+    also the static type of its values.
 
     Its fields take parameters from their siblings and from the record's own parameters, never
     from further out, so that it means the same wherever it is used.
@@ -61,6 +72,8 @@ class Rec(Type[dict[str, Any]]):
     #: How the fields must go together: a list from `eon.rules`. A subclass's extend its parent's.
     rules: ClassVar[Any]
 
+    # The ``Data`` of ``Rec[Data]``.
+    _data_annotation: ClassVar[Any] = None
     _own_rules: ClassVar[DeclaredRules | None]
     _field_types: ClassVar[dict[Any, Type[Any]]]
 
@@ -69,12 +82,21 @@ class Rec(Type[dict[str, Any]]):
         _refuse_callbacks(cls, "normalize", "convert", "dump")
         if cls.unknown not in ("reject", "ignore", "keep"):
             raise DeclError(f"{cls.__name__}.unknown must be 'reject', 'ignore' or 'keep'.")
+        data = type_argument(cls, Rec)
+        if data is not None and not isinstance(data, TypeVar):
+            cls._data_annotation, cls.fields = data, AllFields(vars(cls).get("fields", {}))
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Calling ``Rec[Data]`` makes a plain `Rec`, and typing would swallow an error from here.
+        if name == "__orig_class__" and type(self) is Rec:
+            vars(self)["_is_unnamed"] = True
+        super().__setattr__(name, value)
 
     def decl(self, term: Mapping[Any, Any], params: Params) -> Any:
         """Return the decl for a raw term. It must choose alike for a term and for its dump."""
         return dict(self._static_fields())
 
-    def validate(self, value: dict[str, Any], params: Params) -> bool | None:
+    def validate(self, value: _Data, params: Params) -> bool | None:
         """A last check of the converted record, run once all its fields and `rules` pass.
 
         It rejects by returning ``False`` or raising `Invalid`.
@@ -83,6 +105,8 @@ class Rec(Type[dict[str, Any]]):
 
     @classmethod
     def _field_specs(cls) -> dict[Any, Spec]:
+        if cls._data_annotation is not None:
+            return typed_fields(cls, has_decl=cls.decl is not Rec.decl)
         specs: dict[Any, Spec] = {}
         for base in reversed(cls.__mro__):
             specs |= as_decl(vars(base).get("fields", {}), f"{base.__name__}.fields")
@@ -129,6 +153,8 @@ class Rec(Type[dict[str, Any]]):
 
     def _make_node(self) -> Node:
         cls = type(self)
+        if "_is_unnamed" in vars(self):
+            raise DeclError("Rec[Data] is a base class. Subclass it, or use Data itself as a spec.")
         if cls.decl is Rec.decl:
             report_stray_fields(cls, self._static_fields())
         return RecNode(

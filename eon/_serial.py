@@ -60,6 +60,14 @@ _COLLECTIONS: dict[str, Any] = {"$tuple": tuple, "$set": set, "$frozenset": froz
 
 def to_json(type: Declaration) -> dict[str, Any]:
     """Return ``{"type": name, "options": {...}}``."""
+    if type._is_annotation:
+        try:
+            return to_json(type._resolved)
+        except RecursionError:
+            raise DeclError(
+                f"{type} holds itself, and so has no JSON form. Give it a name, with a registered "
+                f"eon.Rec[{type}]."
+            ) from None
     if type._is_name:
         type = type._direct() if type.name in registry else type
     elif registry.get(type.name, type.__class__) is not type.__class__:

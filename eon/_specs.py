@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
+from contextlib import suppress
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Union, overload
 
+from eon._annotations import annotated_fields, annotated_type
 from eon._declaration import Declaration
 from eon._engine.nodes.optional import OptionalNode
 from eon._engine.nodes.prim import PrimNode
 from eon._engine.nodes.record import NOT_AN_OBJECT, RecordNode
 from eon._engine.nodes.sums import SumNode
 from eon._errors import DeclError
+from eon._hints import is_type_alias, is_typed_dict, key_hints, parse
 from eon._markers import ABSENT
 from eon._messages import _
 from eon._objects import new
@@ -29,8 +32,20 @@ Spec: TypeAlias = Any
 _V = TypeVar("_V")
 
 
+class _AnyTypedDict(TypedDict):
+    """Every ``TypedDict`` is one of these to a type checker, and a plain ``dict`` is not."""
+
+
+#: A ``TypedDict``.
+Data = TypeVar("Data", bound=_AnyTypedDict)
+#: A type or its class. Written with ``|``, pyright would ask the metaclass, and get ``Any``.
+TypeOf: TypeAlias = Union[Type[_V], type[Type[_V]]]  # noqa: UP007
+
+
 @overload
-def as_type(spec: Type[_V] | type[Type[_V]]) -> Type[_V]: ...
+def as_type(spec: TypeOf[_V]) -> Type[_V]: ...
+@overload
+def as_type(spec: type[Data]) -> Type[Data]: ...
 @overload
 def as_type(spec: Spec) -> Type[Any]: ...
 def as_type(spec: Spec) -> Type[Any]:
@@ -57,9 +72,11 @@ def as_type(spec: Spec) -> Type[Any]:
             )
         case list():
             return OneOf(*spec)
+    if is_typed_dict(spec) or is_type_alias(spec):
+        return _from_annotation(spec)
     raise DeclError(
         f"{spec!r} is not a spec. Use a type such as eon.types.Integer, a (type, arguments) pair, "
-        "a registered name, a sum or a dict of fields."
+        "a registered name, a sum, a dict of fields or a TypedDict."
     )
 
 
@@ -82,6 +99,8 @@ def _plain_instance(cls: type[Type[Any]]) -> Type[Any]:
 
 def as_decl(decl: Any, owner: str) -> dict[Any, Spec]:
     """Return a decl, which is any object, as a dict."""
+    if is_typed_dict(decl):
+        return dict(as_type(decl)._resolved._parts["fields"])
     try:
         return decl if type(decl) is dict else new(decl)
     except TypeError as error:
@@ -183,6 +202,45 @@ class AnonymousRecord(Type[dict[Any, Any]]):
         return f"{{{fields}}}"
 
 
+class FromAnnotation(Type[Any]):
+    """A ``TypedDict`` or a ``type`` alias, read at first use, when all that it names is there."""
+
+    name = AnonymousRecord.name
+    kind = "rec"
+    _is_annotation = True
+    _annotation: Any
+
+    def __init__(self, annotation: Any) -> None:
+        vars(self)["_annotation"] = annotation
+
+    def _resolve(self) -> Declaration:
+        found: Declaration
+        if is_typed_dict(self._annotation):
+            hints = key_hints(self._annotation)
+            found = AnonymousRecord(annotated_fields(hints, self._spelling(), {}))
+        else:
+            found = annotated_type(parse(self._annotation))._resolved
+        return found.using(messages=self._overrides) if self._overrides else found
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, AnonymousRecord):
+            with suppress(DeclError):
+                return self._resolved == other
+        return super().__eq__(other)
+
+    __hash__ = Type.__hash__
+
+    def _has_arguments(self) -> bool:
+        return True
+
+    def _spelling(self) -> str:
+        return str(self._annotation.__name__)
+
+
+#: One for each annotation, so that it is compiled once, and so that recursion ends.
+_from_annotation = cache(FromAnnotation)
+
+
 class _Wrapper(Type[T]):
     """A type that hands arguments and messages on to the types in it."""
 
@@ -225,8 +283,10 @@ class Optional(_Wrapper[T]):
     example_args = {"spec": "integer"}
 
     @overload
+    def __init__(self, spec: TypeOf[T], default: Any = ..., **args: Any) -> None: ...
+    @overload
     def __init__(
-        self: Optional[_V], spec: Type[_V] | type[Type[_V]], default: Any = ..., **args: Any
+        self: Optional[Data], spec: type[Data], default: Any = ..., **args: Any
     ) -> None: ...
     @overload
     def __init__(self: Optional[Any], spec: Spec, default: Any = ..., **args: Any) -> None: ...
@@ -279,7 +339,10 @@ class OneOf(_Wrapper[Any]):
         inner = self._inner()
         words = ["None" if type(each) is Null else each._spelling() for each in inner]
         # `|` needs a type on one side, which a dict, a name and None are not.
-        bare = [isinstance(each, (Named, AnonymousRecord)) or type(each) is Null for each in inner]
+        bare = [
+            isinstance(each, (Named, AnonymousRecord, FromAnnotation)) or type(each) is Null
+            for each in inner
+        ]
         if len(inner) < 2 or all(bare[:2]):
             return f"OneOf({', '.join(words)})"
         return " | ".join(words)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import takewhile
-from typing import Any
+from types import new_class
+from typing import Any, get_origin
 
 from django.core.exceptions import ImproperlyConfigured
 from django.db import models
@@ -55,6 +56,8 @@ def declared_record(cls: type) -> Record | None:
 
 
 def _as_dict_if_anonymous(decl: Any) -> Any:
+    if isinstance(get_origin(decl) or decl, type):  # It may be a TypedDict.
+        decl = eon.as_type(decl)
     if isinstance(decl, eon.Type) and decl.kind == "rec" and not isinstance(decl, eon.Rec):
         return {key: field.declared for key, field in describe(decl).fields.items()}
     return decl
@@ -87,7 +90,12 @@ def combined(decls: Iterable[Any]) -> Any:
         raise eon.DeclError(f"A dict of types can extend a dict or a Rec, but not {target}.")
     parent = type(target)
     body = {"fields": fields, "__doc__": parent.__doc__, "__module__": parent.__module__}
-    return type(parent.__name__, (parent,), {**body, "name": parent.name})(**target.args)
+    # Its values are no longer those of the parent's TypedDict, if that has one.
+    bases = (parent, eon.Rec[dict[str, Any]])
+    extended = new_class(
+        parent.__name__, bases, exec_body=lambda ns: ns.update(body, name=parent.name)
+    )
+    return extended(**target.args)
 
 
 def model_record(model: type[models.Model]) -> Record | None:

@@ -13,6 +13,7 @@ from eon._errors import describe_crash
 from eon._form_text import form_text
 from eon._markers import ABSENT, FAILED, Partial
 from eon._pasted import plain_text
+from eon._specs import Data, TypeOf
 from eon._spelling import Spelling
 from eon._warnings import warn_once
 from eon.adapters._binding import Binding, Trace
@@ -31,6 +32,7 @@ __all__ = [
     "Binding",
     "Checked",
     "Converted",
+    "Data",
     "Decl",
     "Description",
     "Display",
@@ -45,6 +47,7 @@ __all__ = [
     "Source",
     "Spelling",
     "Trace",
+    "TypeOf",
     "Visit",
     "Walk",
     "Whole",

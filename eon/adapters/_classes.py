@@ -16,6 +16,6 @@ def parameters_of(cls: type[Type[Any]]) -> Mapping[str, Param]:
     return MappingProxyType(cls._params)
 
 
-def fields_of(cls: type[Rec]) -> dict[Any, Any]:
+def fields_of(cls: type[Rec[Any]]) -> dict[Any, Any]:
     """Return the fields that a `Rec` declares or inherits, with their specs as written."""
     return cls._field_specs()

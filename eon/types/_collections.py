@@ -16,7 +16,7 @@ from eon._kinds import List
 from eon._markers import ABSENT
 from eon._messages import _
 from eon._registry import register
-from eon._specs import Spec, as_fields, as_type
+from eon._specs import Data, Spec, TypeOf, as_fields, as_type
 from eon._type import Type
 from eon.types._choices import Choice, Literal
 from eon.types._constraints import check_length, flag, lengths
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 
 _V = TypeVar("_V")
 _K = TypeVar("_K")
+_Key = TypeVar("_Key")
 _C = TypeVar("_C")
 
 _SIZE_MESSAGES = {
@@ -66,7 +67,9 @@ class ListOf(_Sized[list[_V]]):
     if TYPE_CHECKING:
 
         @overload
-        def __init__(self, spec: Type[_V] | type[Type[_V]], *more: Any, **args: Any) -> None: ...
+        def __init__(self, spec: TypeOf[_V], *more: Any, **args: Any) -> None: ...
+        @overload
+        def __init__(self: ListOf[Data], spec: type[Data], *more: Any, **args: Any) -> None: ...
         @overload
         def __init__(self: ListOf[Any], spec: Spec = ..., *more: Any, **args: Any) -> None: ...
         def __init__(self, spec: Spec = ..., *more: Any, **args: Any) -> None: ...
@@ -108,7 +111,7 @@ class SetOf(_Sized[set[_V]]):
     if TYPE_CHECKING:
 
         @overload
-        def __init__(self, spec: Type[_V] | type[Type[_V]], *more: Any, **args: Any) -> None: ...
+        def __init__(self, spec: TypeOf[_V], *more: Any, **args: Any) -> None: ...
         @overload
         def __init__(self: SetOf[Any], spec: Spec = ..., *more: Any, **args: Any) -> None: ...
         def __init__(self, spec: Spec = ..., *more: Any, **args: Any) -> None: ...
@@ -172,8 +175,10 @@ class MapOf(Type[dict[_K, _V]]):
     example_args = {"key": "string", "value": "integer"}
 
     @overload
+    def __init__(self, key: TypeOf[_K], value: TypeOf[_V], **args: Any) -> None: ...
+    @overload
     def __init__(
-        self, key: Type[_K] | type[Type[_K]], value: Type[_V] | type[Type[_V]], **args: Any
+        self: MapOf[_Key, Data], key: TypeOf[_Key], value: type[Data], **args: Any
     ) -> None: ...
     @overload
     def __init__(self: MapOf[Any, Any], key: Spec, value: Spec, **args: Any) -> None: ...

@@ -3,7 +3,12 @@
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._serializers.model_serializer import EonModelSerializer
 from eon_django.rest._serializers.serializer import EonSerializer
-from eon_django.rest._views.decorators import validate_body, validate_query
+from eon_django.rest._views.decorators import (
+    checked_body,
+    checked_query,
+    validate_body,
+    validate_query,
+)
 from eon_django.rest._views.json_patch.mixin import JSONPatchMixin
 from eon_django.rest._views.parsers import EonJSONParser, JSONPatchParser
 
@@ -14,6 +19,8 @@ __all__ = [
     "EonSerializer",
     "JSONPatchMixin",
     "JSONPatchParser",
+    "checked_body",
+    "checked_query",
     "validate_body",
     "validate_query",
 ]

@@ -7,7 +7,18 @@ import logging
 import operator
 from contextlib import suppress
 from functools import lru_cache, partial
-from typing import Any
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Generic,
+    Literal,
+    Never,
+    Self,
+    TypeAlias,
+    TypeVar,
+    Union,
+    overload,
+)
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -16,7 +27,8 @@ from django.utils.encoding import is_protected_type
 from django.utils.translation import gettext as _
 
 import eon
-from eon.adapters import ABSENT, Binding, Spelling, describe, describe_crash
+from eon.adapters import ABSENT, Binding, Data, Spelling, TypeOf, describe, describe_crash
+from eon.types import Tagged
 from eon_django._columns import DocumentColumn, Unchecked, same_json
 from eon_django._errors import validation_error
 from eon_django._submit import current_submit
@@ -29,6 +41,20 @@ from eon_django.models._json.defaults import DefaultDocument, with_defaults
 from eon_django.models._json.keys import Part, ScalarColumn, TypedJSONField
 from eon_django.models._json.places import Place
 
+if TYPE_CHECKING:
+    import typing_extensions
+    from django.db.models.expressions import Combinable
+    from django.db.models.fields import _FieldDescriptor
+
+    _Value = typing_extensions.TypeVar("_Value", default=Any)
+    _Assigned = typing_extensions.TypeVar("_Assigned", default=Any)
+    # With only two variables, mypy's Django plugin would put its own in their place.
+    _Null = typing_extensions.TypeVar("_Null", default=Any)
+else:
+    _Value, _Assigned, _Null = TypeVar("_Value"), TypeVar("_Assigned"), TypeVar("_Null")
+_V = TypeVar("_V")
+_PlainRecord: TypeAlias = Union[eon.Rec, type[eon.Rec], Tagged]  # noqa: UP007 - See `TypeOf`.
+
 logger = logging.getLogger("eon_django")
 
 #: JSON data that the column's type has no say in.
@@ -37,7 +63,7 @@ _PART = models.JSONField(encoder=_loaded.Encoder)
 _WRAPPER = "eon:document"
 
 
-class EonJSONField(DocumentColumn, TypedJSONField):
+class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _Null]):
     """A JSON column that stores the json-doc form of a spec, and whose attribute is the value.
 
     Writing an invalid document raises ``ValidationError``, unless it is unchanged since it was
@@ -48,11 +74,73 @@ class EonJSONField(DocumentColumn, TypedJSONField):
 
     empty_values = [None]
 
+    # Only a TypedDict's column is strict about what is assigned, and about null.
+    @overload
+    def __init__(
+        self: EonJSONField[Data, Data, Never],
+        spec: TypeOf[Data] | type[Data],
+        verbose_name: Any = None,
+        *,
+        null: Literal[False] = False,
+        **kwargs: Any,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: EonJSONField[Data, Data, None],
+        spec: TypeOf[Data] | type[Data],
+        verbose_name: Any = None,
+        *,
+        null: bool,
+        **kwargs: Any,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: EonJSONField[Any, Any, Any],
+        spec: _PlainRecord,
+        verbose_name: Any = None,
+        **kwargs: Any,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: EonJSONField[_V, object, Never],
+        spec: TypeOf[_V],
+        verbose_name: Any = None,
+        *,
+        null: Literal[False] = False,
+        **kwargs: Any,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: EonJSONField[_V, object, Any],
+        spec: TypeOf[_V],
+        verbose_name: Any = None,
+        *,
+        null: bool,
+        **kwargs: Any,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: EonJSONField[Any, Any, Any], spec: Any, verbose_name: Any = None, **kwargs: Any
+    ) -> None: ...
     def __init__(self, spec: Any, verbose_name: Any = None, **kwargs: Any) -> None:
         if taken := kwargs.keys() & {"encoder", "decoder"}:
             raise TypeError(f"EonJSONField takes no {min(taken)}: its type writes and reads it.")
         self.type = eon.as_type(spec)
         super().__init__(verbose_name, encoder=_loaded.Encoder, decoder=_loaded.Decoder, **kwargs)
+
+    def __class_getitem__(cls, arguments: Any) -> Any:
+        return cls
+
+    if TYPE_CHECKING:
+
+        @overload  # type: ignore[no-overload-impl]
+        def __get__(self, instance: None, owner: Any) -> _FieldDescriptor[Self]: ...
+        @overload
+        def __get__(self, instance: models.Model, owner: Any) -> _Value | _Null: ...
+        @overload
+        def __get__(self, instance: Any, owner: Any) -> Self: ...
+
+        def __set__(self, instance: Any, value: _Assigned | _Null | Combinable) -> None: ...
 
     # Reading
 

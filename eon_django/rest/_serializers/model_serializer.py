@@ -16,10 +16,10 @@ from eon_django.rest._instance import stored_behind
 from eon_django.rest._serializers.fast_path import SKIPPED_HOOKS, keeps_hooks
 from eon_django.rest._serializers.options import ModelOptions
 from eon_django.rest._serializers.representation import model_presenter
-from eon_django.rest._serializers.serializer import EonSerializer, _Instance
+from eon_django.rest._serializers.serializer import EonSerializer, _Data, _Instance
 
 
-class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance]):  # type: ignore[type-var]
+class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance, _Data]):  # type: ignore[type-var]
     """Builds fields as `ModelSerializer` does, with the types of ``eon_decl`` and `EonJSONField`.
 
     A column's length, validators and uniqueness see the converted value. A column that is left

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from django.core.signals import setting_changed
 from django.dispatch import receiver
@@ -43,15 +43,21 @@ if TYPE_CHECKING:
     import typing_extensions
 
     _Instance = typing_extensions.TypeVar("_Instance", default=Any)
+    _Data = typing_extensions.TypeVar("_Data", default=Any)
+
+    class _Serializer(Serializer[_Instance], Generic[_Instance, _Data]):
+        @property
+        def validated_data(self) -> _Data: ...
+
 else:
-    _Instance = TypeVar("_Instance")
+    _Instance, _Data, _Serializer = TypeVar("_Instance"), TypeVar("_Data"), Serializer
 
 finder(serializer_uses)
 
 _ANY = Binding(eon.as_type(types.Any))
 
 
-class EonSerializer(Serializer[_Instance], metaclass=EonSerializerMetaclass):
+class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetaclass):
     """A serializer that takes types as fields, beside DRF's own, or a whole ``Meta.decl``.
 
     Fields are checked after the siblings that they take parameters from. With ``partial=True``

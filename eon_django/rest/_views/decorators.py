@@ -1,14 +1,15 @@
-"""Decorators that check a view's body or query before it runs."""
+"""Checking a view's body or query: by a decorator before it runs, or by a call inside it."""
 
 from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial, wraps
-from typing import Any, ClassVar, NoReturn, TypeVar, cast
+from typing import Any, ClassVar, NoReturn, TypeVar, cast, overload
 
 from asgiref.sync import iscoroutinefunction, sync_to_async
 from django.conf import settings
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.urls import URLPattern, URLResolver, get_resolver
 from django.utils.functional import SimpleLazyObject
@@ -16,7 +17,7 @@ from rest_framework.exceptions import APIException, MethodNotAllowed, Validation
 from rest_framework.request import Request
 
 import eon
-from eon.adapters import Binding, Description, describe
+from eon.adapters import Binding, Data, Description, TypeOf, describe
 from eon_django._context import request_context
 from eon_django._timezones import to_django
 from eon_django._uses import Use, finder
@@ -24,6 +25,7 @@ from eon_django.rest._errors import serializer_errors
 from eon_django.rest._views.request_data import body_term, has_body, query_term
 
 _View = TypeVar("_View", bound=Callable[..., Any])
+_Value = TypeVar("_Value")
 
 _BODY_METHODS = ("POST", "PUT", "PATCH")
 
@@ -46,7 +48,33 @@ def validate_query(spec: Any) -> Callable[[_View], _View]:
     return QueryCheck(spec).decorate
 
 
-class _Refused(Exception):
+@overload
+def checked_body(request: HttpRequest, spec: TypeOf[_Value]) -> _Value: ...
+@overload
+def checked_body(request: HttpRequest, spec: type[Data]) -> Data: ...
+@overload
+def checked_body(request: HttpRequest, spec: Any) -> Any: ...
+def checked_body(request: HttpRequest, spec: Any) -> Any:
+    """Return the value of the request's body, with the static type of the spec.
+
+    Under ``validate_body`` with the same spec, that is the value that it found. Otherwise the body
+    is checked now, and a failure raises DRF's error, or ``BadRequest`` in a plain Django view.
+    """
+    return BodyCheck(spec).value_once(request)
+
+
+@overload
+def checked_query(request: HttpRequest, spec: TypeOf[_Value]) -> _Value: ...
+@overload
+def checked_query(request: HttpRequest, spec: type[Data]) -> Data: ...
+@overload
+def checked_query(request: HttpRequest, spec: Any) -> Any: ...
+def checked_query(request: HttpRequest, spec: Any) -> Any:
+    """Return the value of the request's query string, as `checked_body` does for the body."""
+    return QueryCheck(spec).value_once(request)
+
+
+class _Refused(BadRequest):
     """Carries the answer for a plain Django view, which has no handler for DRF's exceptions."""
 
     def __init__(self, error: APIException) -> None:
@@ -92,7 +120,14 @@ class Check:
             raise _Refused(error) from error
 
     def run(self, request: HttpRequest) -> None:
-        setattr(request, f"checked_{self.part}", self.value(request))
+        value = self.value(request)
+        setattr(request, f"checked_{self.part}", value)
+        setattr(request, f"_eon_checked_{self.part}", (self.type, value))
+
+    def value_once(self, request: HttpRequest) -> Any:
+        """Return what a decorator has found with this type, or else check the request."""
+        checked_by, value = getattr(request, f"_eon_checked_{self.part}", (None, None))
+        return value if checked_by == self.type else self.value(request)
 
     def decorate(self, view: _View) -> _View:
         if isinstance(view, type) or hasattr(view, "cls"):
