@@ -4,10 +4,17 @@ from typing import Any
 from drf_spectacular.utils import extend_schema
 from rest_framework import permissions, viewsets
 from rest_framework.decorators import api_view
+from rest_framework.request import Request
 from rest_framework.response import Response
 
 from eon.world import Country, Phone
-from eon_django.rest import EonSerializer, JSONPatchMixin, validate_body, validate_query
+from eon_django.rest import (
+    EonSerializer,
+    JSONPatchMixin,
+    checked_body,
+    validate_body,
+    validate_query,
+)
 from shop import eon_types
 from shop.models import Customer, Order
 from shop.serializers import CustomerSerializer, OrderSerializer
@@ -43,9 +50,9 @@ class PhoneSerializer(EonSerializer):
 @extend_schema(responses=AddressSerializer)
 @api_view(["POST"])
 @validate_body(eon_types.Address)
-def check_address(request: Any) -> Response:
+def check_address(request: Request) -> Response:
     """Tidy an address up, or say what is wrong with it."""
-    return Response(request.checked_body)
+    return Response(checked_body(request, eon_types.Address))
 
 
 @extend_schema(responses=PhoneSerializer)

@@ -1,7 +1,9 @@
 """The shop's rules. The API, the checkout page, the admin and the models all use these."""
 
 import re
-from typing import Any
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Any, NotRequired, TypedDict
 
 import eon
 from eon.types import Boolean, Choice, Date, Email, Integer, ListOf, Optional, SetOf, String
@@ -34,51 +36,62 @@ class Price(eon.Alias):
     example_args = {"currency": "EUR"}
 
 
+class AddressData(TypedDict):
+    street: Annotated[str, String(max_length=100)]
+    postal_code: Annotated[str, PostalCode]
+    city: Annotated[str, String(max_length=60)]
+    country: Annotated[str, Country]
+
+
 @eon.register
-class Address(eon.Rec):
+class Address(eon.Rec[AddressData]):
     """Where an order goes. The postal code must fit the country."""
 
-    fields = {
-        "street": String(max_length=100),
-        "postal_code": PostalCode,
-        "city": String(max_length=60),
-        "country": Country,
-    }
     examples = [
         {"street": "12 Mill Lane", "postal_code": "SW1A 1AA", "city": "London", "country": "GB"}
     ]
 
 
+class DeliveryWindowData(TypedDict):
+    start: date
+    end: Annotated[date, Date(min=eon.Ref("start"))]
+
+
 @eon.register
-class DeliveryWindow(eon.Rec):
+class DeliveryWindow(eon.Rec[DeliveryWindowData]):
     """The days on which someone can take the delivery."""
 
-    fields = {"start": Date, "end": Date(min=eon.Ref("start"))}
     examples = [{"start": "2027-03-01", "end": "2027-03-05"}]
 
 
+class LineData(TypedDict):
+    sku: Annotated[str, Sku]
+    quantity: Annotated[int, Integer(min=1, max=999)]
+    price: Annotated[Decimal, Price]
+
+
 @eon.register
-class Line(eon.Rec):
+class Line(eon.Rec[LineData]):
     """One article of an order."""
 
     parameters = [eon.Param("currency", doc="The currency of the price.")]
-    fields = {"sku": Sku, "quantity": Integer(min=1, max=999), "price": Price}
     examples = [{"sku": "TEA-100", "quantity": 2, "price": "4.50"}]
     example_args = {"currency": "GBP"}
 
 
+class PurchaseData(TypedDict):
+    name: Annotated[str, String(max_length=100)]
+    email: Annotated[str, Email]
+    phone: Annotated[str, Phone(country=eon.Ref("address.country"))]
+    address: Annotated[AddressData, Address]
+    delivery: Annotated[DeliveryWindowData, DeliveryWindow]
+    currency: Annotated[str, Currency]
+
+
 @eon.register
-class Purchase(eon.Rec):
+class Purchase(eon.Rec[PurchaseData]):
     """Who buys, in which currency, and where and when they want it."""
 
-    fields = {
-        "name": String(max_length=100),
-        "email": Email,
-        "phone": Phone(country=eon.Ref("address.country")),
-        "address": Address,
-        "delivery": DeliveryWindow,
-        "currency": Currency,
-    }
     examples = [
         {
             "name": "Example Tea Room",
@@ -91,28 +104,38 @@ class Purchase(eon.Rec):
     ]
 
 
+class OrderData(PurchaseData):
+    lines: Annotated[list[LineData], ListOf(Line, min_length=1, max_length=100)]
+
+
 @eon.register
-class Order(Purchase):
+class Order(eon.Rec[OrderData]):
     """An order. The phone number is read in the address's country, and prices in the currency."""
 
-    fields = {"lines": ListOf(Line, min_length=1, max_length=100)}
     examples = [{**Purchase.examples[0], "lines": Line.examples}]
 
 
+class GiftCardOrderData(PurchaseData):
+    amount: Annotated[Decimal, Price(min=1)]
+
+
 @eon.register
-class GiftCardOrder(Purchase):
+class GiftCardOrder(eon.Rec[GiftCardOrderData]):
     """An order for one gift card, as on the checkout page."""
 
-    fields = {"amount": Price(min=1)}
     examples = [{**Purchase.examples[0], "amount": "25.00"}]
 
 
+TOPICS = [("tea", "Tea"), ("coffee", "Coffee"), ("pots", "Pots")]
+
+
+class PreferencesData(TypedDict):
+    newsletter: Annotated[bool, Optional(Boolean, default=False)]
+    topics: NotRequired[Annotated[set[str], SetOf(Choice(TOPICS))]]
+
+
 @eon.register
-class Preferences(eon.Rec):
+class Preferences(eon.Rec[PreferencesData]):
     """What a customer wants to hear about."""
 
-    fields = {
-        "newsletter": Optional(Boolean, default=False),
-        "topics": Optional(SetOf(Choice([("tea", "Tea"), ("coffee", "Coffee"), ("pots", "Pots")]))),
-    }
     examples = [{"newsletter": True, "topics": ["tea"]}]

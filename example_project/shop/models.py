@@ -1,3 +1,4 @@
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import models, transaction
@@ -48,7 +49,7 @@ class Order(EonModelMixin, models.Model):
         return f"Order {self.pk} for {self.name}"
 
     @transaction.atomic
-    def store(self, *, lines: list[dict[str, Any]] | None = None, **columns: Any) -> "Order":
+    def store(self, *, lines: Sequence[Mapping[str, Any]] | None = None, **columns: Any) -> "Order":
         """Save checked values. Lines, if given, replace those that the order had."""
         for name, value in columns.items():
             setattr(self, name, value)
