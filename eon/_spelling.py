@@ -24,21 +24,21 @@ class Spelling(Enum):
 
     def call(self, function: Callable[..., _R], /, *args: Any) -> _R:
         """Call a function with this spelling in force, unless a caller has chosen one."""
-        if _chosen.get() is not None:
+        if chosen_spelling.get() is not None:
             return function(*args)
-        token = _chosen.set(self)
+        token = chosen_spelling.set(self)
         try:
             return function(*args)
         finally:
-            _chosen.reset(token)
+            chosen_spelling.reset(token)
 
 
-_chosen: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
+chosen_spelling: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
 
 
 def spelled(term: Any, current: str, former: Callable[[], str | None]) -> str:
     """Return the ``current`` result of normalizing a term or, where it is wanted, the former."""
-    spelling = _chosen.get()
+    spelling = chosen_spelling.get()
     if spelling is None or spelling is Spelling.CURRENT:
         return current
     if spelling is Spelling.FORMER:

@@ -20,7 +20,7 @@ from eon._engine.shapes import shared
 from eon._errors import CheckError
 from eon._host import host
 from eon._serial import to_json
-from eon._spelling import Spelling
+from eon._spelling import Spelling, chosen_spelling
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -37,6 +37,7 @@ _Named = Mapping[str, Any] | None
 
 _PYTHON_INPUT = Run(wire=False)
 _WIRE_INPUT = Run()
+_STORED = Spelling.STORED
 
 
 def _either(left: Any, right: Any) -> Type[Any]:
@@ -108,9 +109,11 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         A term of the wrong shape still raises `CheckError`.
         """
         run = _WIRE_INPUT if context is None else Run(context)
-        value: T = Spelling.STORED.call(
-            self._entry(options).call, mode_for(Op.TRUST, format), term, run
-        )
+        token = chosen_spelling.set(_STORED)  # As `Spelling.call`, in fewer steps.
+        try:
+            value: T = self._entry(options).call(mode_for(Op.TRUST, format), term, run)
+        finally:
+            chosen_spelling.reset(token)
         return value
 
     def write(

@@ -146,9 +146,9 @@ class _Address(_Text):
     """An address on the internet, whose domain and path may be in any script."""
 
     def normalize(self, term: Any, params: Params) -> str:
-        text = strip_invisible(fit_text(self, term)) or self.fail("blank")
-        if text.isascii():
-            return text
+        if fit_text(self, term).isascii():
+            return str.strip(term) or self.fail("blank")
+        text = strip_invisible(term) or self.fail("blank")
         text = spelled(term, self._with_plain_domain(text), lambda: strip_invisible(term))
         if any(char in text for char in INVISIBLE):
             raise Invalid(_INVISIBLE, details={})
@@ -169,7 +169,7 @@ class Email(_Address):
 
     def normalize(self, term: Any, params: Params) -> str:
         text = super().normalize(term, params)
-        return text[7:] if text[:7].lower() == "mailto:" else text
+        return text[7:] if ":" in text and text[:7].lower() == "mailto:" else text
 
     def _with_plain_domain(self, text: str) -> str:
         mailbox, at, domain = text.replace("\N{FULLWIDTH COMMERCIAL AT}", "@").rpartition("@")

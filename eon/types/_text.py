@@ -51,10 +51,12 @@ class String(Prim[str]):
 
     def normalize(self, term: Any, params: Params) -> str:
         text = str.__str__(fit_text(self, term))
-        return spelled(text, strip_spaces(text), text.strip) if params["trim"] else text
+        if not params["trim"]:
+            return text
+        return text.strip() if text.isascii() else spelled(text, strip_spaces(text), text.strip)
 
     def validate(self, term: str, params: Params) -> bool:
-        if not (strip_spaces(term) if params["trim"] else term):
+        if not term or (params["trim"] and not term.isascii() and not strip_spaces(term)):
             return bool(params["blank"]) or self.fail("blank")
         check_length(self, len(term), params)
         pattern = params["pattern"]

@@ -40,6 +40,12 @@ _DATE_TIME = re.compile(
     f"{_DAY}[T ]{_CLOCK}(?: ?(?P<offset>Z|[+-](?:[01][0-9]|2[0-3])(?::?[0-5][0-9])?))?"
 )
 _USUAL_MOMENT = "[0-9]{4}-[0-9]{2}-[0-9]{2}T(?:[01][0-9]|2[0-3]):[0-9]{2}:[0-9]{2}"
+# What programs write, which `fromisoformat` reads quickest.
+_USUAL_TIME = re.compile("(?:[01][0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9])?")
+_USUAL_DATE_TIME = re.compile(
+    f"[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}T{_USUAL_TIME.pattern}"
+    r"(?:(?<=:..:..)\.[0-9]{1,6})?(?:Z|[+-][0-9]{2}:[0-5][0-9])?"
+)
 _ZONE_NAME = re.compile(r"[\w+-]{1,40}+(?:/[\w+-]{1,40}+){0,3}", re.ASCII)
 _STEPS = {"s": 1_000_000, "ms": 1_000, "us": 1}
 
@@ -169,6 +175,8 @@ class Time(Prim[time]):
     def normalize(self, term: Any, params: Params) -> time:
         if isinstance(term, time) and term.tzinfo is None:
             return term
+        if type(term) is str and _USUAL_TIME.fullmatch(term):
+            return time.fromisoformat(term)
         return _clock(_TIME.fullmatch(trimmed(self, term)) or self.fail())
 
     def validate(self, term: time, params: Params) -> bool:
@@ -222,6 +230,11 @@ class DateTime(Prim[datetime]):
         return moment
 
     def _parse(self, term: Any) -> datetime:
+        if type(term) is str and _USUAL_DATE_TIME.fullmatch(term):
+            try:
+                return datetime.fromisoformat(term)
+            except ValueError:
+                pass  # The cause is found below.
         text = trimmed(self, term).upper()
         match = _DATE_TIME.fullmatch(text)
         if match is None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from eon._errors import Invalid
@@ -16,7 +17,7 @@ from eon.world._codes import code_param
 from eon.world._places import country_name
 
 if TYPE_CHECKING:
-    from phonenumbers import PhoneNumber
+    from phonenumbers import NumberFormat, PhoneNumber
 
 # The library would pick a number out of any text, and E.164 has no place for an extension.
 _DIALLED = re.compile(r"[0-9\s+()./\-]{1,64}")
@@ -41,25 +42,32 @@ def _parse(text: str, country: str | None) -> PhoneNumber | None:
 
 def _may_lack_plus(digits: str, number: PhoneNumber) -> bool:
     """Return whether digits that were read as a national number are not written as one."""
-    import phonenumbers
-
-    if digits != phonenumbers.national_significant_number(number):
+    if digits != str(number.national_number):
         return False
     if digits.startswith(str(number.country_code)):
         return True
-    national = phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.NATIONAL)
-    if _NOT_DIGITS.sub("", national) == digits:
-        return False
-    # The trunk prefix, such as 0, is left out. In some countries that is the custom.
-    main = phonenumbers.region_code_for_country_code(number.country_code or 0)
+    for each in _formats(number.country_code or 0):
+        leading = each.leading_digits_pattern
+        if re.fullmatch(each.pattern or "", digits) and all(re.match(p, digits) for p in leading):
+            return _needs_trunk_prefix(each)
+    return False
+
+
+@cache
+def _formats(calling_code: int) -> list[NumberFormat]:
+    """Return the formats of a calling code's numbers, if any of them needs a trunk prefix."""
+    import phonenumbers
+
+    main = phonenumbers.region_code_for_country_code(calling_code)
     metadata = phonenumbers.PhoneMetadata.metadata_for_region(main)
     formats = metadata.number_format if metadata else []
-    return not any(
-        each.national_prefix_optional_when_formatting
-        and re.fullmatch(each.pattern or "", digits)
-        and all(re.match(leading, digits) for leading in each.leading_digits_pattern)
-        for each in formats
-    )
+    return formats if any(map(_needs_trunk_prefix, formats)) else []
+
+
+def _needs_trunk_prefix(format: NumberFormat) -> bool:
+    """Return whether people write such a number with a prefix, as the 0 of "020 7946 0018"."""
+    rule = (format.national_prefix_formatting_rule or "").replace("\\1", "")
+    return any(map(str.isdigit, rule)) and not format.national_prefix_optional_when_formatting
 
 
 @register

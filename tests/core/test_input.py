@@ -133,6 +133,8 @@ MOMENT = datetime(2026, 12, 20, 5, 38, 24, 119748, UTC)
         (t.String(), "\u200b", "blank"),
         (t.Integer(), "15.000", "ambiguous"),
         (t.Date(), "2026-02-30", "no such day"),
+        (t.DateTime(), "2026-02-30T12:00:00+01:00", "no such day"),
+        (t.DateTime(), "2026-06-01T10:30.5Z", "in the form"),
         (t.DateTime(), "2026-06-01T24:00Z", "no such time"),
         (t.DateTime(precision="us"), "2026-06-01T12:00:00.1234567Z", "than a microsecond"),
         (t.Duration(), "P1M", "no fixed length"),
