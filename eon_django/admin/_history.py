@@ -10,7 +10,6 @@ from django.contrib.admin import ModelAdmin
 
 import eon
 from eon.adapters import describe
-from eon.types import Any as AnyDocument
 from eon_django._columns import DocumentColumn, columns
 from eon_django._json import pointer_keys
 
@@ -54,6 +53,8 @@ def _paths(form: Any, name: str) -> list[str]:
     column = None if instance is None else columns(type(instance)).get(name)
     if not isinstance(column, DocumentColumn) or name not in form.initial:
         return []
+    from eon.types import Any as AnyDocument  # Not needed at start-up.
+
     old, new = column.document(form.initial[name]), column.document(getattr(instance, name))
     try:
         diff = eon.as_type(AnyDocument).diff(old, new)

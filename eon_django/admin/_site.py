@@ -17,7 +17,6 @@ from django.urls import NoReverseMatch, URLPattern, path, reverse, reverse_lazy
 from django.utils.translation import gettext as _
 
 from eon_django.admin._access import may_browse
-from eon_django.admin._views import TypeDetailView, TypeListView
 
 _APP_LABEL = "eon_django"
 
@@ -54,6 +53,8 @@ def _original(site: AdminSite, name: str) -> Callable[..., Any]:
 
 
 def _urls(site: AdminSite) -> list[URLPattern]:
+    from eon_django.admin._views import TypeDetailView, TypeListView  # Not needed at start-up.
+
     def route(pattern: str, view: Callable[..., Any], name: str, **kwargs: Any) -> Any:
         guarded: Any = site.admin_view(view)
         guarded.admin_site = site

@@ -18,7 +18,6 @@ from eon_django._columns import Column, columns
 from eon_django._decls import Record, model_plan, model_record
 from eon_django._expressions import input_columns
 from eon_django._submit import begin_submit
-from eon_django.forms._model_fields import column_formfield
 
 _HOOKS = ("formfield", "save_form_data")
 
@@ -83,6 +82,8 @@ def _needs_the_form(record: Record, taken: list[Column]) -> bool:
 
 
 def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
+    from eon_django.forms._model_fields import column_formfield  # Not needed at start-up.
+
     # A library that copies a column, as for each language, copies the hooks with it.
     for other in column.model._meta.concrete_fields:
         if other is not column and vars(other).get("formfield") is vars(column).get("formfield"):

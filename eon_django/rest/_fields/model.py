@@ -81,20 +81,3 @@ class ColumnField(EonField):
         if isinstance(self._column, DocumentColumn):
             return self._column.document(value)
         return value if is_empty(value) else super().to_representation(value)
-
-
-class DocumentField(serializers.ModelField):
-    """Gives a stock model serializer a `ColumnField` for a typed JSON column.
-
-    With DRF's own field, an invalid document would get as far as ``save()``. Only a `ModelField`
-    is told which column it is for.
-    """
-
-    def __new__(cls, model_field: Any, **kwargs: Any) -> Any:
-        if kwargs.get("style") == {"base_template": "textarea.html"}:
-            del kwargs["style"]
-        return ColumnField(model_field.type, model_field, serializers.JSONField, **kwargs)
-
-
-_FIELD_CLASSES: dict[Any, Any] = serializers.ModelSerializer.serializer_field_mapping
-_FIELD_CLASSES[DocumentColumn] = DocumentField

@@ -11,7 +11,8 @@ from rest_framework.serializers import JSONField, ModelSerializer
 
 from eon.adapters import ABSENT, describe
 from eon_django._columns import DocumentColumn
-from eon_django.rest._fields.model import ColumnField, DocumentField
+from eon_django._stock_serializers import DocumentField
+from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._instance import stored_behind
 from eon_django.rest._serializers.fast_path import SKIPPED_HOOKS, keeps_hooks
 from eon_django.rest._serializers.options import ModelOptions
