@@ -36,7 +36,17 @@ _BUILT_INS: dict[Any, str] = {
     UUID: "uuid",
 }
 #: Packages whose objects, inside ``Annotated``, are meant to be obeyed.
-_VALIDATING = {"annotated_types", "eon", "marshmallow", "msgspec", "pydantic", "rest_framework"}
+_VALIDATING = (
+    "annotated_types.",
+    "django.db.",
+    "django.forms.",
+    "eon.",
+    "marshmallow.",
+    "msgspec.",
+    "pydantic.",
+    "pydantic_core.",
+    "rest_framework.",
+)
 #: Their names for constraints, and ours.
 _CONSTRAINTS = {
     "ge": "min",
@@ -194,13 +204,15 @@ def _is_constraint(item: Any) -> bool:
         return True
     bases = (item if isinstance(item, type) else type(item)).__mro__
     return hasattr(item, "__get_pydantic_core_schema__") or any(
-        base.__module__.partition(".")[0] in _VALIDATING for base in bases
+        f"{base.__module__}.".startswith(_VALIDATING) for base in bases
     )
 
 
 def _our_spelling(hint: Hint, constraints: list[Any]) -> str:
     # pydantic's Field keeps its constraints in a list.
-    items = [item for each in constraints for item in (each, *(getattr(each, "metadata", ())))]
+    items = [
+        item for each in constraints for item in (each, *(getattr(each, "metadata", None) or ()))
+    ]
     args = {
         ours: value
         for item in items

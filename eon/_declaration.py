@@ -28,7 +28,7 @@ from eon._warnings import warn_once
 _WORD_BOUNDARY = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
 _LIBRARIES = ("eon", "typing", "builtins")
-_STATE = frozenset({"args", "_parts", "_overrides", "_display_type"})
+_STATE = frozenset({"args", "_parts", "_overrides", "_display_type", "_schema_name"})
 
 
 class Declaration:
@@ -69,6 +69,8 @@ class Declaration:
     _overrides: Mapping[str, Any] = _NOTHING
     # The alias or `Rec` that this instance works for, and whose name it goes by.
     _display_type: Declaration | None = None
+    # What a schema calls a record that holds itself, if that is not `name`.
+    _schema_name: str | None = None
     # The engine stands on this class, so its `Node` cannot be named here.
     _node: Any = None
 

@@ -216,8 +216,8 @@ class FromAnnotation(Type[Any]):
     def _resolve(self) -> Declaration:
         found: Declaration
         if is_typed_dict(self._annotation):
-            hints = key_hints(self._annotation)
-            found = AnonymousRecord(annotated_fields(hints, self._spelling(), {}))
+            fields = annotated_fields(key_hints(self._annotation), self._spelling(), {})
+            found = AnonymousRecord(fields)._copy(_schema_name=self._spelling())
         else:
             found = annotated_type(parse(self._annotation))._resolved
         return found.using(messages=self._overrides) if self._overrides else found

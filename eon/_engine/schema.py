@@ -94,7 +94,7 @@ class Schemas:
         named = node.shape == "record" and "fields" not in face._parts
         key = self._key(node, inputs, named=named)
         if key not in self._names and (named or key in self._open):
-            self._names[key] = self._free_name(face.name)
+            self._names[key] = self._free_name(face._schema_name or face.name)
             if key in self._open:
                 return self._reference(key)
         elif key in self._names:

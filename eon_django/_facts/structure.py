@@ -109,6 +109,7 @@ class Structure:
         self._params = params
         self._siblings: Collection[Any] = ()
         self._opened: set[type] = set()
+        self._around: list[eon.Type[Any]] = []
 
     def add_parts(self, whole: Description, depth: int = 0, path: str = "") -> None:
         self._opened.add(type(whole.type))
@@ -160,9 +161,13 @@ class Structure:
                 row.supplies.append(self._supply(source, part))
         self.rows.append(row)
         named = [cls for cls in map(type, (part.declared, part.type)) if not is_built_in(cls)]
+        if any(part.target is each for each in self._around):
+            return  # A TypedDict inside itself, which has no class of ours to be known by.
         if not any(is_registered(cls) or cls in self._opened for cls in named):
             self._opened.update(named)
+            self._around.append(part.target)
             self.add_parts(part, row.depth + 1, path)
+            self._around.pop()
 
     def _supply(self, source: Source, part: Description) -> Supply:
         param, kind, detail = source

@@ -13,7 +13,7 @@ from django.db import models
 from rest_framework.serializers import Serializer
 
 import eon
-from eon.adapters import describe
+from eon.adapters import Description, describe
 from eon_django._decls import dropped_recs, inherited_decls
 from eon_django._uses import Use, all_uses, subclasses
 from eon_django.checks._classes import Apps, label, meta_option, project_classes
@@ -42,7 +42,7 @@ def _class(use: Use) -> Any:
 def _bare_types(cls: Any, uses: list[Use]) -> _Messages:
     for base in cls.__mro__:
         for name, spec in vars(base).items():
-            if name.startswith(("_", "eon_decl")) or not is_type(spec):
+            if name.startswith(("_", "eon_decl")) or not _looks_like_a_field(cls, spec):
                 continue
             is_nested = getattr(spec, "__qualname__", None) == f"{base.__qualname__}.{name}"
             if not (is_nested or _is_used(spec, uses)):
@@ -51,11 +51,19 @@ def _bare_types(cls: Any, uses: list[Use]) -> _Messages:
                 yield checks.Warning(text, hint, label(base), "eon.W007")
 
 
+def _looks_like_a_field(cls: Any, spec: Any) -> bool:
+    """Where a type does make a field, a ``TypedDict`` would be expected to."""
+    is_typed_dict = isinstance(spec, type) and hasattr(spec, "__required_keys__")
+    return is_type(spec) or (is_typed_dict and issubclass(cls, EonSerializer))
+
+
 def _way_to_declare(cls: Any, name: str) -> str:
     if issubclass(cls, models.Model):
         return f"Declare a column, and give it the type in eon_decl = {{{name!r}: ...}}."
     if issubclass(cls, forms.BaseForm):
         return f"Write {name} = EonFormField(...)."
+    if issubclass(cls, EonSerializer) and not is_type(getattr(cls, name, None)):
+        return f"Write {name} = EonField(...)."
     return f"Make its class inherit from EonSerializer, or write {name} = EonField(...)."
 
 
@@ -66,10 +74,14 @@ def _is_used(spec: Any, uses: Iterable[Use]) -> bool:
     except (eon.DeclError, ImproperlyConfigured):
         return True  # That error comes first.
     for part in parts:
-        if wanted is part.declared or wanted is part.type:
+        if wanted is part.declared or wanted is part.type or _is_read_as(spec, part):
             return True
         parts += [each for each in (*part.fields.values(), *part.items) if each not in parts]
     return False
+
+
+def _is_read_as(spec: Any, part: Description) -> bool:
+    return not is_type(spec) and eon.as_type(spec) == part.type
 
 
 def _reads(cls: Any) -> list[str]:

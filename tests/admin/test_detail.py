@@ -1,5 +1,6 @@
 import json
 import re
+from typing import TypedDict
 
 import pytest
 
@@ -222,3 +223,17 @@ def test_the_page_has_no_inline_code_and_loads_only_local_files(staff_client):
         assert not [name for name in element.attrib if name.startswith("on") or name == "style"]
         if element.tag in ("script", "link"):
             assert (element.get("src") or element.get("href")).startswith("/static/")
+
+
+def test_a_typed_dict_inside_itself_is_not_opened_again(staff_client):
+    class Topic(TypedDict):
+        replies: list["Topic"]
+
+    class ForumData(TypedDict):
+        topic: Topic
+
+    @eon.register
+    class Forum(eon.Rec[ForumData]):
+        pass
+
+    assert list(parts(detail(staff_client, "forum"))) == ["topic", "replies", "each item"]

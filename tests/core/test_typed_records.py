@@ -11,6 +11,7 @@ import annotated_types
 import pytest
 import typing_extensions
 from django.core.validators import MinValueValidator
+from django.db.models import CharField
 
 import eon
 from eon import Ref, as_type, check_obj, check_term, types
@@ -168,6 +169,7 @@ def test_an_annotation_gives_its_type(annotation, term, value, refused):
         (Annotated[int, Integer, annotated_types.Le(1)], r"Integer\(max=1\)"),
         (Annotated[list[Annotated[int, annotated_types.Ge(1)]], ListOf(Integer)], "min=1"),
         (Annotated[int, MinValueValidator(1)], r"would not be checked.*Integer\(\.\.\.\)"),
+        (Annotated[str, CharField(max_length=5)], r"String\(max_length=5\)"),
         (Annotated[int, Ref("a")], "would not be checked"),
         (Annotated[int, (Integer, {"min": 1})], "would not be checked"),
         (Annotated[int, Integer(min=1), Integer(max=2)], r"Integer\(min=1\) in it would not"),
@@ -317,8 +319,7 @@ def test_recursion():
         ("inside.files", "max_length")
     ]
     schema = as_type(Node).json_schema()
-    [node] = schema["$defs"].values()
-    assert node["properties"]["below"]["items"].keys() == {"$ref"}
+    assert schema["$defs"]["Node"]["properties"]["below"]["items"] == {"$ref": "#/$defs/Node"}
     with pytest.raises(eon.DeclError, match=r"registered eon\.Rec\[Node\]"):
         as_type(Node).to_json()
 

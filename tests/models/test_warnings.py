@@ -1,5 +1,7 @@
 """System checks for what is declared and would not be checked."""
 
+from typing import TypedDict
+
 import pytest
 from django import forms
 from django.apps import apps
@@ -241,3 +243,19 @@ def test_a_misspelt_option(make, base, body, meant):
     ids, text = told()
     assert ids == "eon.W014"
     assert f"Did you mean {meant}?" in text
+
+
+def test_a_typed_dict_makes_no_field_on_a_serializer(make):
+    data = TypedDict("Data", {"a": int})  # noqa: UP013
+    make("Used", EonSerializer, Data=data, meta={"decl": data})
+    assert told()[0] == ""
+    make("Serializer", EonSerializer, address=data)
+    ids, text = told()
+    assert ids == "eon.W007"
+    assert "Write address = EonField(...)." in text
+
+
+def test_an_annotation_with_no_type_is_reported(make):
+    data = TypedDict("Data", {"a": complex})  # noqa: UP013
+    make("Column", models.Model, data=EonJSONField(data))
+    assert "Data.a: No built-in type gives complex" in told()[1]
