@@ -93,6 +93,15 @@ class EditsFields:
         del self.fields["public"]
 
 
+class EditsEveryField:
+    fields: Any
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            field.help_text = "See the manual."
+
+
 def _class(bases: tuple[type, ...], model: Any, **body: Any) -> Any:
     meta = type("Meta", (), {"model": model, "fields": "__all__"})
     return type(f"{model.__name__}Serializer", bases, {"Meta": meta, **body})

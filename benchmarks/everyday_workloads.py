@@ -144,6 +144,12 @@ WORKLOADS = {
     "mixed": _workload("stock fields, types and a hook", _create, 4, everyday.MIXED.copy),
     "edited": _workload("create, with `self.fields` edited", _create, 2.5, _editing),
     "edited-show": _workload("one row, with `self.fields` edited", _show, 2.5, _editing),
+    "all-edited": _workload(
+        "create, with every field edited",
+        _create,
+        None,
+        partial(variants, everyday.EditsEveryField),
+    ),
     "nested": _workload(
         "100 rows with a nested serializer", _show_list, None, partial(variants, nested=True)
     ),

@@ -123,6 +123,13 @@ class BaseWalk:
         self._values[key] = value
         self._touched.add(key)
 
+    def keep(self, key: Any) -> None:
+        """Settle a key to what is stored, without checking that again."""
+        self._values.setdefault(key, _KEPT)
+
+    def is_settled(self, key: Any) -> bool:
+        return key in self._values
+
     # One key
 
     def _settle(self, key: Any) -> None:

@@ -18,6 +18,7 @@ from eon._spelling import Spelling
 from eon._warnings import warn_once
 from eon.adapters._binding import Binding, Trace
 from eon.adapters._classes import fields_of, parameters_of
+from eon.adapters._code import Code
 from eon.adapters._description import Description, Source, describe
 from eon.adapters._fields import FieldCheck
 from eon.adapters._plan import Decl, Display, Plan
@@ -31,6 +32,7 @@ __all__ = [
     "FAILED",
     "Binding",
     "Checked",
+    "Code",
     "Converted",
     "Data",
     "Decl",

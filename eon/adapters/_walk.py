@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from eon._engine.memo import Memo
 from eon._engine.modes import DUMP, TRUST, Run
 from eon._engine.nodes.unknown_keys import UnknownKeys
+from eon._engine.plan import Field
 from eon._engine.rejection import Rejected
 from eon._engine.secrets import KeySecrets
 from eon._engine.walk import BaseWalk
@@ -39,6 +40,7 @@ class Walk(BaseWalk):
         self.plan = plan
         self._remains: dict[Any, Any] = {} if memo is None else memo.remains
         self._distrusted: set[Any] = set()
+        self._outcomes: dict[Any, Any] = {}
         self._kept: dict[Any, Any] | None = {}
 
     # What a subclass says, beside what `BaseWalk` asks
@@ -115,6 +117,18 @@ class Walk(BaseWalk):
         """Run the rules, or those ``reading`` some keys. Return the decls whose own are broken."""
         rules = self.rules()
         return RuleRun(self).run_all(rules, reading) if rules else set()
+
+    def settle(self, key: Any) -> None:
+        """Settle one key ahead of `run`."""
+        self._settle(key)
+
+    def recall(self, key: Any, outcome: Any) -> None:
+        """Take what a key's type gave or raised in a `Code`, in place of running it again."""
+        self._outcomes[key] = outcome
+
+    def replan(self, plan: Plan) -> None:
+        """Follow another plan for the keys that are still to come."""
+        self.plan, self._fields = plan, plan._fields
 
     def undeclared(
         self, terms: Mapping[Any, Any], policy: str, candidates: Iterable[str] = ()
@@ -219,6 +233,21 @@ class Walk(BaseWalk):
             return key.node.arguments.resolve(self._inputs(key.parameters), self._run, None)
         value = super()._step(key)
         return self._remains.get(key, FAILED) if value is FAILED else value
+
+    def _read(self, key: Any, term: Any) -> Any:
+        if key in self._outcomes:
+            return self._as_stored(key, term, self._recalled(key))
+        return super()._read(key, term)
+
+    def _refresh(self, fields: Sequence[Field], stored: Any) -> Any:
+        if fields and fields[0].key in self._outcomes:
+            return self._recalled(fields[0].key)
+        return super()._refresh(fields, stored)
+
+    def _recalled(self, key: Any) -> Any:
+        if isinstance(outcome := self._outcomes.pop(key), Rejected):
+            raise outcome
+        return outcome
 
     def _unsent(self, key: Any) -> Any:
         value = super()._unsent(key)

@@ -4,7 +4,10 @@ from typing import TYPE_CHECKING
 
 from eon_django._imports import on_demand
 from eon_django.rest._fields.field import EonField
-from eon_django.rest._serializers.model_serializer import EonModelSerializer
+from eon_django.rest._serializers.model_serializer import (
+    EonHyperlinkedModelSerializer,
+    EonModelSerializer,
+)
 from eon_django.rest._serializers.serializer import EonSerializer
 
 if TYPE_CHECKING:
@@ -19,6 +22,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "EonField",
+    "EonHyperlinkedModelSerializer",
     "EonJSONParser",
     "EonModelSerializer",
     "EonSerializer",

@@ -23,7 +23,7 @@ def is_secret(field: Any) -> bool:
 def secret_names(serializer: Any) -> Iterator[str]:
     """Yield the keys of a serializer's plan that are write-only, passwords or left out."""
     plan = serializer._eon_plan()
-    fields = {key: serializer.fields.get(name) for name, key in plan.keys.items()}
+    fields = {key: serializer._eon_peek(name) for name, key in plan.keys.items()}
     for name, column in plan.columns.items():  # A foreign key has two names.
         fields[name] = fields.get(name) or fields.get(column.name) or fields.get(column.attname)
     for key in {*plan.infos, *fields}:

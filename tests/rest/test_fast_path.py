@@ -157,9 +157,9 @@ GOOD = {"hi": 5, "price": "1", "lines": [], "note": None}
 @classes
 def test_the_fields_are_not_built(cls):
     serializer = cls(data=GOOD)
-    with mock.patch.object(EonField, "bind", side_effect=RuntimeError):
-        assert checked(serializer)["price"] == 100
-        assert serializer.data["price"] == "1"
+    assert checked(serializer)["price"] == 100
+    assert serializer.data["price"] == "1"
+    assert "fields" not in vars(serializer)
 
 
 @pytest.mark.parametrize("arguments", [{}, {"partial": True, "context": {"a": 1}}, {"label": "x"}])

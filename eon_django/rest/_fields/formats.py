@@ -12,7 +12,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
+from django.core.signals import setting_changed
 from django.db import models
+from django.dispatch import receiver
 from django.utils import dateparse
 from django.utils.duration import duration_iso_string
 from rest_framework import ISO_8601, serializers
@@ -240,3 +242,8 @@ def format_for(description: Description, stock: Any = None, column: Any = None) 
 def shared_format(description: Description) -> Format | None:
     """Return the format of a type that is on no column. It holds until a setting changes."""
     return format_for(description)
+
+
+@receiver(setting_changed)
+def _follow_settings(**kwargs: Any) -> None:
+    shared_format.cache_clear()

@@ -20,6 +20,13 @@ from eon_django.rest._fields.metadata import LIMITS, stand_in
 _FIELD_ARGUMENTS = signature(serializers.Field.__init__).parameters.keys() - {"validators"}
 
 
+def is_a_choice(value: Any, field: Any) -> None:
+    field._stock.to_internal_value(value)
+
+
+vars(is_a_choice)["requires_context"] = True
+
+
 class ColumnField(EonField):
     """The type goes first. What the ``stock`` field would validate then sees its value."""
 
@@ -29,13 +36,10 @@ class ColumnField(EonField):
         self.allow_blank = kwargs.get("allow_blank", False)
         self.validators = list(self._stock.validators)
         if isinstance(self._stock, serializers.ChoiceField):
-            self.validators.insert(0, self._is_a_choice)
+            self.validators.insert(0, is_a_choice)  # type: ignore[arg-type]
         if isinstance(self._stock, serializers.DecimalField):
             digits = DecimalValidator(self._stock.max_digits, self._stock.decimal_places)
             self.validators.insert(0, digits)
-
-    def _is_a_choice(self, value: Any) -> None:
-        self._stock.to_internal_value(value)
 
     @cached_property
     def _stand_in(self) -> Any:

@@ -53,7 +53,7 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
 
     def map_serializer(self, auto_schema: Any, direction: Direction) -> Schema:
         serializer, patched = self.target, is_patched_serializer(self.target, direction)
-        options = serializer._eon_plan().options
+        options = serializer._eon_options()
         schema: Schema = auto_schema._map_serializer(
             _with_partial_fields(serializer) if patched else serializer,
             direction,

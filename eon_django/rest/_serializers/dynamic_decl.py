@@ -22,7 +22,7 @@ class DynamicDeclWalk(SerializerWalk):
     """The declared fields go first, and the decl takes the rest of the input in one piece."""
 
     def _run_with_undeclared(self) -> dict[str, Any]:
-        self.run(self.writable)
+        self._run_fields()
         try:
             term = undeclared(self.data or {}, self.serializer)
             format = shared_format(self.plan.options.description)

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 from django.db.models import BooleanField
-from rest_framework.serializers import JSONField, ModelSerializer
+from rest_framework.serializers import HyperlinkedModelSerializer, JSONField, ModelSerializer
 
 from eon.adapters import ABSENT, describe
 from eon_django._columns import DocumentColumn
 from eon_django._stock_serializers import DocumentField
 from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._instance import stored_behind
-from eon_django.rest._serializers.fast_path import SKIPPED_HOOKS, keeps_hooks
-from eon_django.rest._serializers.options import ModelOptions
-from eon_django.rest._serializers.representation import model_presenter
+from eon_django.rest._serializers.options import ModelOptions, Options
 from eon_django.rest._serializers.serializer import EonSerializer, _Data, _Instance
 
 
@@ -28,6 +25,22 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance, _D
     """
 
     _eon_options_class = ModelOptions
+    _eon_stands_in_for = ModelSerializer
+
+    def get_fields(self) -> dict[str, Any]:
+        return EonSerializer.get_fields(self)
+
+    def _eon_build_fields(self, options: Options) -> dict[str, Any]:
+        return super().get_fields()
+
+    def get_validators(self) -> list[Any]:
+        # DRF would make all the fields, to find that the model has nothing to check.
+        if (
+            getattr(self.Meta, "validators", None) is None
+            and self._eon_kept_plan().lacks_validators
+        ):
+            return []
+        return super().get_validators()
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return the serializer's context, over that of the model if it has one."""
@@ -79,11 +92,9 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance, _D
 
         return NestedSerializer, kwargs
 
-    @cached_property
-    def _eon_presenter(self) -> Any:
-        untouched = vars(self).keys().isdisjoint(SKIPPED_HOOKS)
-        is_open = untouched and keeps_hooks(type(self), EonModelSerializer)
-        return model_presenter(self) if is_open else None
 
-    def _eon_list_presenter(self) -> None:
-        return None
+class EonHyperlinkedModelSerializer(
+    EonModelSerializer[_Instance, _Data],
+    HyperlinkedModelSerializer[_Instance],  # type: ignore[type-var]
+):
+    """An `EonModelSerializer` that has a ``url`` field, and hyperlinks for its relations."""

@@ -16,14 +16,14 @@ from rest_framework.settings import api_settings
 from eon.adapters import ABSENT, FAILED, Partial
 from eon_django._columns import copy_row
 from eon_django._stored import get_attribute
-from eon_django.rest._fields.field import Skipped
+from eon_django.rest._fields.field import EonField, Skipped
 
 _T = TypeVar("_T")
 
 
 def link_to_parent(model: Any, field: Any, source: str) -> Any:
     """Return the foreign key through which a nested serializer's types take from ``model``."""
-    child = getattr(field, "child", field)
+    child = field if isinstance(field, EonField) else getattr(field, "child", field)
     if model is None or not hasattr(child, "_eon_plan") or child._eon_options().model is None:
         return None
     for relation in model._meta.related_objects:

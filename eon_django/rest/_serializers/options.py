@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,6 @@ import eon
 from eon.adapters import Description, describe
 from eon_django._columns import columns
 from eon_django._decls import Record, has_fixed_fields, model_record
-from eon_django._uses import subclasses
 from eon_django.rest._fields.field import EonField
 
 _POLICIES = ("reject", "ignore", "keep")
@@ -38,18 +37,17 @@ class EonSerializerMetaclass(SerializerMetaclass):
             made._declared_fields.update({key: made._declared_fields.pop(key) for key in written})
         return made
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        super().__setattr__(name, value)
-        self._forget()
+    def mro(self) -> list[type]:
+        """Put each of our classes right before the one of DRF's that it stands in for.
 
-    def __delattr__(self, name: str) -> None:
-        super().__delattr__(name)
-        self._forget()
-
-    def _forget(self: Any) -> None:
-        """Notice a hook that is added to the class later, as tests do."""
-        for each in (self, *subclasses(self)):
-            vars(each)["_eon_cache"].clear()
+        Then an override runs wherever its class stands among the bases, as it does with DRF's.
+        """
+        order = super().mro()
+        for ours in order[1:]:
+            if (stock := vars(ours).get("_eon_stands_in_for")) is not None:
+                order.remove(ours)
+                order.insert(order.index(stock), ours)
+        return order
 
 
 class Options:
@@ -58,13 +56,8 @@ class Options:
     model: Any = None
     model_record: Record | None = None
 
-    def __init__(self, owner: Any) -> None:
-        self.owner = owner
-        self._meta = getattr(owner, "Meta", None)
-
-    def is_outdated(self) -> bool:
-        """Return whether ``Meta.model`` has been set since, as a view for any model may do."""
-        return False
+    def __init__(self, owner: Any, meta: Any, declared: Mapping[str, Any]) -> None:
+        self.owner, self.meta, self.declared = owner, meta, declared
 
     @cached_property
     def decl(self) -> eon.Type[Any] | None:
@@ -72,7 +65,7 @@ class Options:
 
     @cached_property
     def description(self) -> Description | None:
-        spec = getattr(self._meta, "decl", None)
+        spec = getattr(self.meta, "decl", None)
         if spec is None:
             return None
         try:
@@ -93,7 +86,7 @@ class Options:
 
     @cached_property
     def unknown(self) -> str:
-        policy: str | None = getattr(self._meta, "unknown", None)
+        policy: str | None = getattr(self.meta, "unknown", None)
         if policy is None:
             return self._default_policy
         if policy not in _POLICIES:
@@ -126,7 +119,7 @@ class Options:
     @cached_property
     def fields(self) -> dict[str, Any]:
         """The fields, not bound: those that are only declared, and then the decl's."""
-        declared = self.owner._declared_fields
+        declared = self.declared
         if self.description is None:
             return dict(declared)
         arguments = {name: dict(each) for name, each in self._option("extra_kwargs", {}).items()}
@@ -138,7 +131,7 @@ class Options:
                 fields[name] = declared[name]
             elif not self._is_removed(name):
                 fields[name] = EonField(spec, **arguments.get(name, {}))
-        chosen = getattr(self._meta, "fields", ALL_FIELDS)
+        chosen = getattr(self.meta, "fields", ALL_FIELDS)
         names = fields if chosen == ALL_FIELDS else self._option("fields", ())
         excluded = self._option("exclude", ())
         return {name: fields[name] for name in names if name in fields and name not in excluded}
@@ -148,33 +141,29 @@ class Options:
         return getattr(self.owner, name, True) is None and not hasattr(Serializer, name)
 
     def _option(self, option: str, default: Any) -> Any:
-        given = getattr(self._meta, option, None) or default
+        given = getattr(self.meta, option, None) or default
         for name in [given] if isinstance(given, str) else given:
-            if isinstance(given, str) or name not in {**self.types, **self.owner._declared_fields}:
+            if isinstance(given, str) or name not in {**self.types, **self.declared}:
                 raise ImproperlyConfigured(
                     f"{self.owner.__name__}.Meta.{option} must list fields of the serializer, "
                     f"and has {name!r}."
                 )
         return given
 
-    def copy_fields(self) -> dict[str, Any]:
-        return copy.deepcopy(self.fields)
-
 
 class ModelOptions(Options):
     """The decl is the model's. It knows columns by their own names, whatever a field is called."""
 
-    def __init__(self, owner: Any) -> None:
-        super().__init__(owner)
-        self.model = getattr(self._meta, "model", None)
-
-    def is_outdated(self) -> bool:
-        return self.model is not getattr(self._meta, "model", None)
+    def __init__(self, owner: Any, meta: Any, declared: Mapping[str, Any]) -> None:
+        super().__init__(owner, meta, declared)
+        self.model = getattr(meta, "model", None)
 
     @cached_property
     def model_record(self) -> Record | None:  # type: ignore[override]
-        model, name = self.owner.Meta.model, self.owner.__name__
-        record, own = model_record(model), getattr(self.owner.Meta, "decl", None)
+        model, name = self.model, self.owner.__name__
+        if model is None:
+            return None  # DRF says what is missing.
+        record, own = model_record(model), getattr(self.meta, "decl", None)
         if own is None:
             return record
         if record is not None:
@@ -196,11 +185,11 @@ class ModelOptions(Options):
 
     @property
     def _default_policy(self) -> str:
-        return super()._default_policy if hasattr(self.owner.Meta, "decl") else "ignore"
+        return super()._default_policy if hasattr(self.meta, "decl") else "ignore"
 
     @cached_property
     def fields(self) -> dict[str, Any]:
-        return dict(self.owner._declared_fields)
+        return dict(self.declared)
 
 
 def _is_record(description: Description) -> bool:

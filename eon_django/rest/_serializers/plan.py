@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from rest_framework.fields import SerializerMethodField
+from django.db.models import DurationField
+from rest_framework.serializers import BaseSerializer, SerializerMethodField
 
 import eon
 from eon.adapters import ABSENT, Decl, Plan
@@ -38,20 +39,26 @@ class FieldInfo(NamedTuple):
     method: str | None = None
     #: Set where an equal type would not do in its place, so that the plan is not shared.
     identity: int | None = None
+    #: Its ``field_name``, if that was changed after it was bound.
+    alias: str | None = None
 
     @classmethod
     def of(cls, owner: Any, name: str, field: Any) -> FieldInfo:
-        source = () if field.source == "*" else tuple((field.source or name).split("."))
+        source = getattr(field, "source_attrs", None)
+        if source is None:
+            source = () if field.source == "*" else (field.source or name).split(".")
+        source, alias = tuple(source), None if field.field_name == name else field.field_name
         if isinstance(field, SerializerMethodField):
-            return cls(name, source, read_only=True, method=field.method_name or f"get_{name}")
+            method = field.method_name or f"get_{name}"
+            return cls(name, source, read_only=True, method=method, alias=alias)
         if not isinstance(field, EonField):
-            return cls(name, source, read_only=field.read_only)
+            return cls._make((name, source, None, field.read_only, False, False, None, None, alias))
         try:
             spec, _description, identity = field._variant
         except eon.DeclError as error:
             raise eon.DeclError(f"{owner.__name__}.{name}: {error}") from None
         is_column = isinstance(field, ColumnField)
-        return cls(name, source, spec, field.read_only, is_column=is_column, identity=identity)
+        return cls(name, source, spec, field.read_only, False, is_column, None, identity, alias)
 
     def shown(self, serializer: Any, instance: Any) -> Any:
         """Return what output finds for this field, or `ABSENT`."""
@@ -63,12 +70,13 @@ class FieldInfo(NamedTuple):
 
 def plan_for(options: Options, fields: Mapping[str, Any]) -> SerializerPlan:
     """Return the plan for a class with these fields. Serializers that are alike share one."""
-    infos = tuple(FieldInfo.of(options.owner, name, field) for name, field in fields.items())
-    return _plan(options, options.model_record, infos)
+    owner = options.owner
+    return plan_of(options, tuple([FieldInfo.of(owner, *each) for each in fields.items()]))
 
 
 @lru_cache(maxsize=512)
-def _plan(options: Options, record: Record | None, infos: tuple[FieldInfo, ...]) -> SerializerPlan:
+def plan_of(options: Options, infos: tuple[FieldInfo, ...]) -> SerializerPlan:
+    record = options.model_record
     try:
         return SerializerPlan(options, record, infos)
     except eon.DeclError as error:
@@ -84,7 +92,7 @@ class SerializerPlan(Plan):
         self.options = options
         self.columns = {} if options.model is None else columns(options.model)
         infos = {info.name: info for info in present}
-        for name, field in (options.owner._declared_fields | options.fields).items():
+        for name, field in {**options.declared, **options.fields}.items():
             if name not in infos and name not in self.columns:
                 info = FieldInfo.of(options.owner, name, field)._replace(is_removed=True)
                 infos[name] = info._replace(type=None) if options.model else info
@@ -110,6 +118,26 @@ class SerializerPlan(Plan):
         elif options.decl is not None:
             decls.append(Decl(options.decl, names, replaced))
         super().__init__(decls)
+        self.keys |= {info.alias: self.keys[info.name] for info in present if info.alias}
+        #: The keys of the writable fields, in their order.
+        self.writable = dict.fromkeys(
+            key for key, info in self.infos.items() if not (info.read_only or info.is_removed)
+        )
+        self._walked = {key for key in self.infos if self._is_walked(key)}
+
+    def _is_walked(self, key: str) -> bool:
+        source = self.infos[key].source
+        column = self.columns.get(source[0]) if len(source) == 1 else None
+        is_special = column is not None and (key != source[0] or isinstance(column, DurationField))
+        return is_special or bool(self.describe(key))
+
+    def is_plain(self, key: str, field: Any) -> bool:
+        """Return whether DRF's own steps are all that there is to a field's input."""
+        return not (
+            key in self._walked
+            or isinstance(field, EonField | BaseSerializer)
+            or hasattr(field, "child")
+        )
 
     def _keys(self, infos: Mapping[str, FieldInfo]) -> dict[str, str]:
         keys = {name: f"{name} (field)" if name in self.columns else name for name in infos}

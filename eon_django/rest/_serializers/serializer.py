@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from django.core.signals import setting_changed
-from django.dispatch import receiver
+from django.utils.functional import cached_property
 from rest_framework.fields import empty
-from rest_framework.serializers import ListSerializer, Serializer
+from rest_framework.serializers import BaseSerializer, ListSerializer, Serializer
 from rest_framework.utils import html, representation
 from rest_framework.utils.serializer_helpers import BindingDict
 
@@ -27,15 +26,18 @@ from eon_django.rest._errors import serializer_errors
 from eon_django.rest._fields.browsable import exact
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.formats import shared_format
-from eon_django.rest._instance import complete, stored_behind
+from eon_django.rest._instance import complete, document_columns, stored_behind
+from eon_django.rest._serializers.class_plan import BUILDING, ClassPlan, Layout
 from eon_django.rest._serializers.discovery import serializer_uses
 from eon_django.rest._serializers.dynamic_decl import DynamicDeclWalk
-from eon_django.rest._serializers.fast_path import FastPath
+from eon_django.rest._serializers.input_code import Action, compile_input
+from eon_django.rest._serializers.lazy_fields import LazyFields
 from eon_django.rest._serializers.list_items import is_new_record, is_unchecked_item, run_item
+from eon_django.rest._serializers.lists import PresentingList, prefetch_parameters
 from eon_django.rest._serializers.nested_rows import save_with_rows
 from eon_django.rest._serializers.options import EonSerializerMetaclass, Options
+from eon_django.rest._serializers.output_code import compile_output, row_kind
 from eon_django.rest._serializers.plan import REST, SerializerPlan, plan_for
-from eon_django.rest._serializers.representation import Presenter, PresentingList
 from eon_django.rest._serializers.undeclared import without_leading_dots
 from eon_django.rest._serializers.validation import SerializerWalk
 
@@ -55,6 +57,7 @@ else:
 finder(serializer_uses)
 
 _ANY = Binding(eon.as_type(types.Any))
+_USUAL_ARGUMENTS = frozenset({"data", "context", "partial"})
 
 
 class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetaclass):
@@ -66,23 +69,72 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
 
     _eon_cache: ClassVar[dict[str, Any]]
     _eon_options_class: ClassVar[type[Options]] = Options
-    _eon_walk: SerializerWalk | None = None
+    _eon_stands_in_for: ClassVar[type] = Serializer
+    _eon_class_plan: ClassPlan | None = None
+    #: While it checks input: the walk, or the `Progress` of generated code.
+    _eon_walk: Any = None
     #: While it checks a row of the serializer around it: their foreign key, and that parent.
     _eon_parent: tuple[Any, Any] = (None, None)
     #: The stored rows of nested serializers that the input has converted anew, and their changes.
     _eon_changed_rows: Sequence[tuple[Any, Mapping[str, Any]]] = ()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        fast = self._eon_cache.get("fast") or self._eon_fast_path()
-        if not fast.start(self, args, kwargs):
+        # DRF's constructor counts in a class attribute, which makes Python forget where it found
+        # every method of every field. That costs more than checking a small document.
+        instance, data = args[0] if args else None, kwargs.get("data", empty)
+        is_usual = len(args) < 2 and _USUAL_ARGUMENTS.issuperset(kwargs)
+        is_field = instance is None and data is empty
+        if is_field or not is_usual or (blank := self._eon_blank()) is None:
             super().__init__(*args, **kwargs)
+            return
+        own = self.__dict__
+        own.update(blank)
+        own["instance"], own["partial"] = instance, kwargs.get("partial", False)
+        own["_context"] = kwargs.get("context", {})
+        own["style"], own["error_messages"] = {}, blank["error_messages"].copy()
+        if data is not empty:
+            own["initial_data"] = data
+
+    @classmethod
+    def _eon_blank(cls) -> dict[str, Any] | None:
+        """Return the attributes that DRF's constructor sets, unless a mixin has more to do."""
+        messages, blank = cls._eon_cache.get("blank", (None, None))
+        if messages != cls.default_error_messages:
+            later = cls.__mro__[cls.__mro__.index(EonSerializer) + 1 : -2]
+            if [base for base in later if "__init__" in vars(base)] == [BaseSerializer]:
+                BaseSerializer.__init__(made := object.__new__(cls))
+                blank = dict(vars(made))
+            cls._eon_cache["blank"] = dict(cls.default_error_messages), blank
+        return blank  # type: ignore[no-any-return]
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return what `eon.Context` reads: the serializer's context, and the request's ``user``."""
         return inherited_context(self)
 
     def get_fields(self) -> dict[str, Any]:
-        return self._eon_options().copy_fields()
+        class_plan = self._eon_class_plan = self._eon_find_plan()
+        if class_plan.has_prototypes:
+            made = class_plan.prototypes()
+            return {name: made.hand_out(name, made.make(name)) for name in made.fields}
+        return self._eon_build_fields(class_plan.options)
+
+    def _eon_build_fields(self, options: Options) -> dict[str, Any]:
+        return deepcopy(options.fields)
+
+    @cached_property
+    def fields(self) -> Any:
+        if "_eon_fields" not in self.__dict__:
+            self._eon_class_plan = self._eon_find_plan()
+            if "get_fields" in self.__dict__ or not self._eon_class_plan.generates:
+                return super().fields
+        fields = self._eon_lazy_fields()
+        del self._eon_fields
+        for name in fields.made.keys() - fields.prototypes.constant:
+            fields.prototypes.hand_out(name, fields.get_own(name))  # It may depend on the moment.
+        return fields
+
+    def __getstate__(self) -> dict[str, Any]:
+        return eon.omit(vars(self), ["_eon_class_plan", "_eon_fields"])
 
     @classmethod
     def many_init(cls, *args: Any, **kwargs: Any) -> Any:
@@ -107,27 +159,79 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
 
     # The plan
 
-    @classmethod
-    def _eon_options(cls) -> Options:
-        options: Options | None = cls._eon_cache.get("options")
-        if options is None or options.is_outdated():
-            cls._eon_cache.clear()
-            options = cls._eon_cache["options"] = cls._eon_options_class(cls)
-        return options
+    def _eon_find_plan(self) -> ClassPlan:
+        """Return the class's plan, made anew if it is outdated; or one for this serializer."""
+        cls, meta, declared = type(self), getattr(self, "Meta", None), self._declared_fields
+        is_shared = (
+            BUILDING.isdisjoint(self.__dict__)
+            and meta is getattr(cls, "Meta", None)
+            and declared is cls._declared_fields
+            and isinstance(meta, type | None)
+        )
+        class_plan: ClassPlan | None = cls._eon_cache.get("plan") if is_shared else None
+        if class_plan is None or not class_plan.is_current(meta):
+            options = cls._eon_options_class(cls, meta, declared)
+            class_plan = ClassPlan(options, is_shared=is_shared)
+            if is_shared:
+                cls._eon_cache["plan"] = class_plan
+        return class_plan
 
-    @classmethod
-    def _eon_fast_path(cls) -> FastPath:
-        fast = cls._eon_cache["fast"] = FastPath(cls._eon_options(), EonSerializer)
-        return fast
+    def _eon_kept_plan(self) -> ClassPlan:
+        """Return the class's plan as it was when this serializer first needed it."""
+        if (class_plan := self._eon_class_plan) is None:
+            class_plan = self._eon_class_plan = self._eon_find_plan()
+        return class_plan
+
+    def _eon_options(self) -> Options:
+        return self._eon_kept_plan().options
+
+    def _eon_layout(self) -> Layout | None:
+        """Return the layout of the fields as they are now, if code can be generated for them."""
+        own, class_plan = self.__dict__, self._eon_class_plan or self._eon_kept_plan()
+        if not class_plan.generates or not class_plan.watched.isdisjoint(own):
+            return None
+        if "fields" not in own:
+            return class_plan.untouched or class_plan.layout(self._eon_lazy_fields())
+        fields = own["fields"]
+        is_known = type(fields) is LazyFields and fields.serializer is self
+        return class_plan.layout(fields) if is_known and not fields.is_exposed else None
+
+    def _eon_revision(self) -> int:
+        """Return a number that changes whenever a project's code may have changed a field."""
+        fields = self.__dict__.get("fields")
+        return 0 if fields is None else getattr(fields, "revision", -1)
+
+    def _eon_lazy_fields(self) -> LazyFields:
+        """Return the fields that are used before anyone asks for ``.fields``."""
+        if "_eon_fields" not in self.__dict__:
+            self._eon_fields = LazyFields(self, self._eon_kept_plan().prototypes())
+        return self._eon_fields
+
+    def _eon_own_fields(self) -> Any:
+        own = self.__dict__
+        if "fields" in own or "get_fields" in own or not self._eon_kept_plan().generates:
+            return self.fields
+        return self._eon_lazy_fields()
+
+    def _eon_field(self, name: str) -> Any:
+        """Return one bound field, without making the others."""
+        fields = self._eon_own_fields()
+        return fields.get_own(name) if type(fields) is LazyFields else fields[name]
+
+    def _eon_peek(self, name: str) -> Any:
+        """Return one field only to look at, or ``None``."""
+        fields = self._eon_own_fields()
+        return fields.peek(name) if type(fields) is LazyFields else fields.get(name)
 
     def _eon_plan(self) -> SerializerPlan:
         """Return the plan for ``.fields`` as they are now."""
         if self._eon_walk is not None:
-            return self._eon_walk.plan
+            return self._eon_walk.plan  # type: ignore[no-any-return]
+        if (layout := self._eon_layout()) is not None:
+            return layout.plan
         fields = self.fields  # It may be any mapping, and DRF's own is slow.
-        return plan_for(
-            self._eon_options(), fields.fields if type(fields) is BindingDict else fields
-        )
+        fields = fields.fields if type(fields) is BindingDict else fields
+        return plan_for(self._eon_options(), fields)
 
     def _eon_context(self) -> Mapping[str, Any]:
         return LazyContext(self.get_eon_context)
@@ -146,21 +250,28 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
             if self.parent is not None and html.is_html_input(data):
                 data = without_leading_dots(data)
         root = self if self.parent is None else self.root
+        instance = stored_behind(self)
+        action: Action = "create" if instance is None else "update"
         if getattr(root, "partial", False):
-            if not is_new_record(self):
-                return self._eon_validate(data)
-            with complete(root):  # There is nothing to merge it into.
-                return EonSerializer.to_internal_value(self, data)
-        fast = self._eon_cache.get("fast") or self._eon_fast_path()
-        if type(data) is dict and fast.watched.isdisjoint(self.__dict__):
-            value = fast.read(self, data)
-            if value is not None:
-                return value
-        return self._eon_validate(data)
+            if instance is None and is_new_record(self):
+                with complete(root):  # There is nothing to merge it into.
+                    return EonSerializer.to_internal_value(self, data)
+            action = "patch"
+        layout = self._eon_layout() if type(data) is dict else None
+        if layout is None or (action == "patch" and self._eon_patch_needs_walk(instance)):
+            _ = self.fields  # First, since making them may replace the options.
+            walk = DynamicDeclWalk if self._eon_options().is_dynamic else SerializerWalk
+            return walk(self, data, instance).validate()
+        if (read := layout.functions.get(action)) is None:
+            read = layout.functions[action] = compile_input(layout, action)
+        return read(self, data, instance)
 
-    def _eon_validate(self, data: Mapping[Any, Any]) -> dict[str, Any]:
-        walk = DynamicDeclWalk if self._eon_options().is_dynamic else SerializerWalk
-        return walk(self, data, stored_behind(self)).validate()
+    def _eon_patch_needs_walk(self, instance: Any) -> bool:
+        """Return whether nothing is stored, or a document that the plan knows nothing of."""
+        cls = type(instance)
+        if instance is None:
+            return True
+        return cls is not self._eon_options().model and bool(document_columns(cls))
 
     def save(self, **kwargs: Any) -> _Instance:
         return save_with_rows(partial(super().save, **kwargs), self._eon_changed_rows)
@@ -182,27 +293,36 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
     # Output
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        if "fields" not in self.__dict__ and (presenter := self._eon_presenter) is not None:
-            shown: dict[str, Any] | None = presenter.show(instance)
-            if shown is not None:
-                return shown
+        if isinstance(self.parent, ListSerializer) and "_eon_has_prefetched" not in self.__dict__:
+            self._eon_has_prefetched = True
+            prefetch_parameters(self, self.parent.instance)
+        return self._eon_show(instance)
+
+    def _eon_show(self, instance: Any) -> dict[str, Any]:
+        if (show := self._eon_presenter(instance)) is not None:
+            return show(self, (instance,))[0]  # type: ignore[no-any-return]
         shown = super().to_representation(instance)
         options = self._eon_options()
         if options.is_dynamic or (options.unknown == "keep" and isinstance(instance, Mapping)):
             shown |= self._eon_undeclared_output(instance)
         return shown
 
-    @cached_property
-    def _eon_presenter(self) -> Presenter | None:
-        fast: FastPath = self._eon_cache.get("fast") or self._eon_fast_path()
-        return fast.presenter(self) if vars(self).keys().isdisjoint(fast.watched) else None
+    def _eon_show_all(self, rows: list[Any]) -> list[Any]:
+        prefetch_parameters(self, rows)
+        method = getattr(self.to_representation, "__func__", None)
+        if rows and method is _TO_REPRESENTATION and (show := self._eon_presenter(rows[0])):
+            return show(self, rows)  # type: ignore[no-any-return]
+        return [self.to_representation(row) for row in rows]
 
-    def _eon_list_presenter(self) -> Presenter | None:
-        """Return the presenter, if a list may call it in place of `to_representation`."""
-        is_stock = (
-            getattr(self.to_representation, "__func__", None) is EonSerializer.to_representation
-        )
-        return self._eon_presenter if is_stock and "fields" not in vars(self) else None
+    def _eon_presenter(self, row: Any) -> Callable[..., Any] | None:
+        """Return the generated function for rows like this one, if there can be one."""
+        layout = self._eon_layout()
+        if layout is None or row is None or (options := layout.plan.options).unknown == "keep":
+            return None
+        kind = row_kind(row, options.model)
+        if (show := layout.functions.get(kind)) is None:
+            show = layout.functions[kind] = compile_output(layout, kind)
+        return show
 
     def _eon_undeclared_output(self, instance: Any) -> dict[str, Any]:
         plan = self._eon_plan()
@@ -234,8 +354,4 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
         return None if value is ABSENT else from_django(value)
 
 
-@receiver(setting_changed)
-def _follow_formats(setting: str, **kwargs: Any) -> None:
-    if setting in ("EON", "REST_FRAMEWORK"):
-        shared_format.cache_clear()
-        EonSerializer._forget()
+_TO_REPRESENTATION = EonSerializer.to_representation

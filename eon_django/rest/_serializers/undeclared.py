@@ -18,14 +18,24 @@ FORM_KEYS = frozenset({"csrfmiddlewaretoken", "_method", "_content", "_content_t
 _NO_FIELDS = describe({})
 
 
+def known_keys(plan: Any) -> set[Any]:
+    """Return the keys of the input that are never unknown."""
+    known = {
+        *FORM_KEYS,
+        *plan.keys,
+        *plan.options.types,
+        *(plan.taken.keys() & plan.columns.keys()),
+    }
+    if plan.options.unknown == "keep":
+        # A kept key must not get into a field's place unchecked.
+        known.update(info.source[0] for info in plan.infos.values() if info.source)
+    return known
+
+
 def undeclared(data: Mapping[Any, Any], serializer: Any) -> dict[Any, Any]:
     """Return the terms that the policy on unknown keys, or a decl without fixed fields, is for."""
     plan = serializer._eon_plan()
-    options, taken = plan.options, plan.taken.keys() & plan.columns.keys()
-    known = {*FORM_KEYS, *plan.keys, *options.types, *taken}
-    if options.unknown == "keep":
-        # A kept key must not get into a field's place unchecked.
-        known.update(info.source[0] for info in plan.infos.values() if info.source)
+    options, known = plan.options, known_keys(plan)
     if not html.is_html_input(data):
         return {key: data[key] for key in data if key not in known}
     if not options.is_dynamic:

@@ -1,8 +1,8 @@
-"""The ordinary way to check a serializer's input: field by field, through all of DRF's hooks."""
+"""Checking a serializer's input field by field, through all of DRF's hooks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -27,7 +27,7 @@ from eon_django.rest._instance import complete, overlay, require_whole, stored_b
 from eon_django.rest._secrets import secret_names
 from eon_django.rest._serializers.list_items import checking_items, is_new_record
 from eon_django.rest._serializers.nested_rows import NestedRows
-from eon_django.rest._serializers.plan import SerializerPlan
+from eon_django.rest._serializers.plan import FieldInfo, SerializerPlan, plan_for
 from eon_django.rest._serializers.undeclared import undeclared
 
 
@@ -35,14 +35,24 @@ class SerializerWalk(RowWalk):
     """``data`` is ``None`` for a stored row that is checked only because its parent changed."""
 
     plan: SerializerPlan
+    #: Whether some fields have not had their turn, in generated code.
+    has_fields_left = True
 
-    def __init__(self, serializer: Any, data: Mapping[Any, Any] | None, instance: Any) -> None:
+    def __init__(
+        self,
+        serializer: Any,
+        data: Mapping[Any, Any] | None,
+        instance: Any,
+        writable: Mapping[str, Any] | None = None,
+    ) -> None:
         plan = serializer._eon_plan()
         super().__init__(plan, plan.options.model, serializer._eon_context())
         self.serializer, self.data, self.instance = serializer, data, instance
         self.creating = instance is None
         self.merges = getattr(serializer.root, "partial", False)
-        self.writable = {plan.keys[each.field_name]: each for each in serializer._writable_fields}
+        self.writable = self._writable_now() if writable is None else writable
+        #: The keys that have had their turn outside the walk.
+        self._done: set[str] = set()
         #: What goes into ``validated_data``, by key.
         self.values: dict[str, Any] = {}
         self.errors: dict[str, Any] = {}
@@ -59,17 +69,18 @@ class SerializerWalk(RowWalk):
 
     def validate(self) -> dict[str, Any]:
         """Return the validated data, or raise DRF's `ValidationError`."""
-        self.serializer._eon_walk = self
+        outer, self.serializer._eon_walk = self.serializer._eon_walk, self
         try:
             rest = self._run_with_undeclared()
         finally:
-            self.serializer._eon_walk = None
+            self.serializer._eon_walk = outer
         if self.errors or self._issues or self._is_incomplete:
             raise ValidationError(self._all_errors())
         validated: dict[str, Any] = {}
         for key in dict.fromkeys([*self.plan.infos, *self.values]):
-            source, value = self.plan.info(key).source, self.values.get(key, ABSENT)
-            if value is not ABSENT and (source or value is not None):
+            if (value := self.values.get(key, ABSENT)) is ABSENT:
+                continue
+            if (source := self.plan.info(key).source) or value is not None:
                 if self._is_typed_column(key):
                     value = self.attribute(key, from_django(value))
                 self.serializer.set_value(validated, list(source), value)
@@ -81,15 +92,58 @@ class SerializerWalk(RowWalk):
         data, kept = self.data, {}
         if data is not None and self.plan.options.unknown != "ignore":
             # Only what the sender can set, and has left out, is suggested for a misspelt key.
-            names = [each.field_name for each in self.writable.values()]
-            unsent = [name for name in names if name not in data]
+            unsent = [name for name in map(self._name, self.writable) if name not in data]
             try:
                 terms = undeclared(data, self.serializer)
                 kept = self.undeclared(terms, self.plan.options.unknown, unsent)
             except eon.CheckError as error:
                 self.report(None, error.issues)
-        self.run(self.writable)
+        self._run_fields()
         return kept
+
+    def _run_fields(self) -> None:
+        """Give each field its turn. As in DRF, a hook may change the fields that come later."""
+        serializer = self.serializer
+        for field in serializer._writable_fields if self.has_fields_left else ():
+            key = self._key(field)
+            if key in self._done or self.is_settled(key):
+                continue
+            if self.data is not None and self.plan.is_plain(key, field):
+                run_plain_field(serializer, field, self.data, key, self.values, self.errors)
+                self._done.add(key)
+            else:
+                self.settle(key)
+        self.run()
+
+    def skip(self, keys: Collection[str]) -> None:
+        """Take some keys as generated code has left them in `values` and `errors`, or unsent."""
+        self._done.update(keys)
+        if self.merges or self.columns:
+            for key in keys:
+                if self.plan.describe(key) and key not in self.values and key not in self.errors:
+                    self.keep(key)
+
+    def _writable_now(self) -> dict[str, Any]:
+        keys, fields = self.plan.keys, self.serializer._writable_fields
+        return {keys.get(each.field_name, each.field_name): each for each in fields}
+
+    def _key(self, field: Any) -> str:
+        """Return a field's key, in a new plan if the field is not what it was."""
+        key = self.plan.keys.get(field.field_name, field.field_name)
+        is_planned = self.writable.get(key) is field
+        if is_planned:
+            info = self.plan.info(key)
+            if not isinstance(field, EonField) and info.source == tuple(field.source_attrs):
+                return key
+            if FieldInfo.of(self.plan.options.owner, info.name, field) == info:
+                return key
+        self.replan(plan_for(self.plan.options, self.serializer.fields))
+        self.writable = self._writable_now()
+        return self.plan.keys.get(field.field_name, field.field_name)
+
+    def _name(self, key: str) -> str:
+        info = self.plan.info(key)
+        return info.alias or info.name
 
     def _is_typed_column(self, key: str) -> bool:
         return key in self.columns and key in self.plan.options.types
@@ -105,10 +159,17 @@ class SerializerWalk(RowWalk):
         return key in self.writable
 
     def sent(self, key: Any) -> Any:
-        field = self.writable.get(key)
         answer: Any = FAILED
-        with self._catching(key):
-            answer = self._spread(key) if field is None else self._from_field(key, field)
+        if key in self.errors:
+            pass
+        elif self.values.get(key, ABSENT) is not ABSENT:
+            answer = Checked(self._seen(key, self.values[key]))
+        elif key in self.values or (key in self._done and key in self.writable):
+            answer = self._not_sent()
+        else:
+            field = self.writable.get(key)
+            with self._catching(key):
+                answer = self._spread(key) if field is None else self._from_field(key, field)
         link, parent = self.serializer._eon_parent
         if link is not None and key == link.name and answer is not FAILED:
             if () in self.plan.taken.get(key, ()):
@@ -143,8 +204,11 @@ class SerializerWalk(RowWalk):
         except SkipField:
             if rows and not self.creating:
                 rows.revalidate(SerializerWalk)
-            # A full update of a row leaves a column as it is. Anything else then lacks the key.
-            return ABSENT if self.merges or self.columns else Checked(ABSENT)
+            return self._not_sent()
+
+    def _not_sent(self) -> Any:
+        # A full update of a row leaves a column as it is. Anything else then lacks the key.
+        return ABSENT if self.merges or self.columns else Checked(ABSENT)
 
     def _run_field(self, field: Any) -> Any:
         if self.data is None:
@@ -235,7 +299,11 @@ class SerializerWalk(RowWalk):
                 old = self.old_value(key)
                 sent = field.get_value(self.data or {})
                 self.values[key] = changes(value, sent, {} if old is ABSENT else to_django(old))
-        if column is not None and is_empty(value):
+        return self._seen(key, value)
+
+    def _seen(self, key: str, value: Any) -> Any:
+        source = self.plan.info(key).source
+        if is_empty(value) and len(source) == 1 and source[0] in self.columns:
             description = self.description(key)
             return ABSENT if description is None else empty_term(value, description)
         return from_django(value)
@@ -246,7 +314,7 @@ class SerializerWalk(RowWalk):
         info, description = self.plan.info(key), self.description(key)
         if self.creating and not info.is_removed:
             with suppress(SkipField):
-                return from_django(self.serializer.fields[info.name].get_default())
+                return from_django(self.serializer._eon_field(info.name).get_default())
         if key in self.columns and (self.creating or isinstance(self.instance, Model)):
             return super().stored(key)
         if info.read_only:
@@ -274,14 +342,39 @@ class SerializerWalk(RowWalk):
 
     def _all_errors(self) -> dict[Any, Any]:
         errors = {}
-        for key, field in self.writable.items():
+        for key in self.writable:
             if key in self._issues:
-                errors[field.field_name] = error_detail(self._issues[key])
+                errors[self._name(key)] = error_detail(self._issues[key])
             elif key in self.errors:
-                errors[field.field_name] = self.errors[key]
+                errors[self._name(key)] = self.errors[key]
         if None in self._issues:
             errors |= self.serializer._eon_errors_for(self._issues[None])
         return errors | {key: each for key, each in self.errors.items() if key not in self.writable}
+
+
+def run_plain_field(
+    serializer: Any, field: Any, data: Any, key: str, values: dict[str, Any], errors: dict[str, Any]
+) -> None:
+    """Take DRF's steps for a field that no type has a say in."""
+    hook = getattr(serializer, f"validate_{field.field_name}", None)
+    term = field.get_value(data)
+    try:
+        value = field.run_validation(term)
+        values[key] = value if hook is None else hook(value)
+    except Exception as error:
+        note_error(error, key, errors)
+
+
+def note_error(error: Exception, key: str, errors: dict[str, Any]) -> None:
+    """Keep what a field or its hook raised, if that refuses or skips it. Raise anything else."""
+    if isinstance(error, ValidationError):
+        errors[key] = error.detail
+    elif isinstance(error, DjangoValidationError):
+        errors[key] = get_error_detail(error)
+    elif isinstance(error, eon.CheckError):
+        errors[key] = error_detail(error.issues)
+    elif not isinstance(error, SkipField):
+        raise error
 
 
 def changes(value: Mapping[Any, Any], sent: Any, stored: Mapping[Any, Any]) -> dict[Any, Any]:
