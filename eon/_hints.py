@@ -60,6 +60,10 @@ def is_type_alias(annotation: Any) -> bool:
     return isinstance(get_origin(annotation) or annotation, tuple(forms("TypeAliasType")))
 
 
+def is_union(annotation: Any) -> bool:
+    return get_origin(annotation) in (Union, UnionType)
+
+
 def parse(annotation: Any, open_aliases: tuple[Any, ...] = ()) -> Hint:
     """Return the hint of an evaluated annotation. An alias inside itself is left as it is."""
     origin, args = get_origin(annotation) or annotation, get_args(annotation)
@@ -86,7 +90,7 @@ def parse(annotation: Any, open_aliases: tuple[Any, ...] = ()) -> Hint:
     if annotation is None:
         return Hint(NoneType, NoneType)
     parts = tuple(parse(each, open_aliases) for each in args)
-    return Hint(annotation, Union if origin is UnionType else origin, parts)
+    return Hint(annotation, Union if is_union(annotation) else origin, parts)
 
 
 def key_hints(typed_dict: Any) -> dict[str, Hint]:

@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, TypeVar, Union, overload
+from types import NoneType
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    NoReturn,
+    TypeAlias,
+    TypedDict,
+    TypeVar,
+    Union,
+    get_args,
+    overload,
+)
 
 from eon._annotations import annotated_fields, annotated_type
 from eon._declaration import Declaration
@@ -14,7 +25,7 @@ from eon._engine.nodes.prim import PrimNode
 from eon._engine.nodes.record import NOT_AN_OBJECT, RecordNode
 from eon._engine.nodes.sums import SumNode
 from eon._errors import DeclError
-from eon._hints import is_type_alias, is_typed_dict, key_hints, parse
+from eon._hints import is_type_alias, is_typed_dict, is_union, key_hints, parse
 from eon._markers import ABSENT
 from eon._messages import _
 from eon._objects import new
@@ -74,6 +85,8 @@ def as_type(spec: Spec) -> Type[Any]:
             return OneOf(*spec)
     if is_typed_dict(spec) or is_type_alias(spec):
         return _from_annotation(spec)
+    if is_union(spec):  # What `|` makes of TypedDicts and None.
+        return OneOf(*(None if each is NoneType else each for each in get_args(spec)))
     raise DeclError(
         f"{spec!r} is not a spec. Use a type such as eon.types.Integer, a (type, arguments) pair, "
         "a registered name, a sum, a dict of fields or a TypedDict."
@@ -229,6 +242,9 @@ class FromAnnotation(Type[Any]):
         return super().__eq__(other)
 
     __hash__ = Type.__hash__
+
+    def _refuse(self, name: str) -> NoReturn:
+        raise DeclError(f"{self} takes no argument {name!r}. Only a Rec has parameters of its own.")
 
     def _has_arguments(self) -> bool:
         return True

@@ -34,7 +34,8 @@ def report_stray_fields(cls: type[Declaration], fields: Mapping[Any, Declaration
     entries = ", ".join(f"{name!r}: {_spell(each)}" for name, each in strays.items())
     problem = f"{cls.__name__}.{next(iter(strays))} is not a field: a Rec reads only `fields`."
     if not fields and "fields" not in cls._own_members:
-        raise DeclError(f"{problem} Write fields = {{{entries}}}.")
+        other = "For annotations, subclass Rec[Data] with a TypedDict."
+        raise DeclError(f"{problem} Write fields = {{{entries}}}. {other}")
     warn_once(f"{problem} Add {entries} there, or start the name with an underscore.")
 
 

@@ -222,7 +222,8 @@ def test_a_typed_dict_stands_wherever_a_dict_of_fields_does():
     leaf = {"n": 1, "below": []}
     assert Chosen().check(leaf) == leaf
     assert Tagged("kind", {"node": Node}).check({"kind": "node", **leaf})["n"] == 1
-    assert check_term(None, [Node, None]) is None
+    assert as_type(Node | Page[int] | None) == as_type([Node, Page[int], None])
+    assert check_term({"a": None, "b": leaf}, {"a": Node | None, "b": Node | None})["b"] == leaf
     assert str(ListOf(Node)) == "ListOf(Node)"
     with pytest.raises(eon.CheckError, match="No node"):
         check_term(1, (Node, {"messages": {"invalid": "No node."}}))
