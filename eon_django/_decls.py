@@ -95,7 +95,8 @@ def combined(decls: Iterable[Any]) -> Any:
     extended = new_class(
         parent.__name__, bases, exec_body=lambda ns: ns.update(body, name=parent.name)
     )
-    return extended(**target.args)
+    messages = {"messages": target._overrides} if target._overrides else {}
+    return extended(**target.args, **messages)
 
 
 def model_record(model: type[models.Model]) -> Record | None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from inspect import isasyncgenfunction, iscoroutinefunction, isgeneratorfunction
+from inspect import isasyncgenfunction, iscoroutinefunction, isfunction, isgeneratorfunction
 from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from eon._errors import DeclError, Invalid
+from eon._suggestions import nearest
+from eon._warnings import warn_once
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -31,6 +33,22 @@ def require_plain_callbacks(type: Declaration) -> None:
             raise _error(type, name, is_async=True)
         if name != "labels" and isgeneratorfunction(callback):
             raise _error(type, name, is_async=False)
+    _warn_of_near_misses(type)
+
+
+def _warn_of_near_misses(type: Declaration) -> None:
+    """Tell of a method that is named almost like a callback which the type does not define."""
+    owner = type.__class__.__name__
+    for name, member in type._own_members.items():
+        if isfunction(member) and not name.startswith("_") and name not in _CALLBACKS:
+            undefined = [
+                each for each in _CALLBACKS - type._own_members.keys() if hasattr(type, each)
+            ]
+            if near := nearest(name, undefined, cutoff=0.85):
+                warn_once(
+                    f"{owner}.{name}() is not a callback. Did you mean {near}()? If not, start "
+                    "its name with an underscore."
+                )
 
 
 def refuse_result(type: Declaration, name: str, result: Any) -> NoReturn:

@@ -1,5 +1,6 @@
 """System checks. Their ids are stable, and listed in the manual."""
 
+from eon_django.checks._constraints import check_constraints
 from eon_django.checks._decls import check_registered_types, check_uses
 from eon_django.checks._forms import check_model_forms
 from eon_django.checks._models import check_models
@@ -14,6 +15,7 @@ CHECKS = (
     check_uses,
     check_registered_types,
     check_models,
+    check_constraints,
     check_model_forms,
     check_sources,
     check_stock_serializers,

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from django import forms
+from django.contrib.admin.options import BaseModelAdmin
 from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 from django.db import models
@@ -15,8 +16,8 @@ from rest_framework.serializers import Serializer
 import eon
 from eon.adapters import Description, describe
 from eon_django._decls import dropped_recs, inherited_decls
-from eon_django._uses import Use, all_uses, subclasses
-from eon_django.checks._classes import Apps, label, meta_option, project_classes
+from eon_django._uses import Use, all_uses, is_lasting, subclasses
+from eon_django.checks._classes import Apps, is_in, label, meta_option, project_classes
 from eon_django.forms import EonForm, EonFormMixin
 from eon_django.forms._forms import FIELD_OPTIONS
 from eon_django.rest import EonSerializer
@@ -31,6 +32,7 @@ def check_unread(app_configs: Apps = None, **kwargs: Any) -> list[checks.CheckMe
     for cls in project_classes(app_configs):
         found += _bare_types(cls, [use for use in uses if issubclass(cls, _class(use))])
         found += [*_unread_decls(cls), *_dropped_recs(cls), *_misspellings(cls)]
+    found += _admin_decls(app_configs)
     # What stands in a base class is found in each of its heirs.
     return list({(each.msg, each.obj): each for each in found}.values())
 
@@ -116,6 +118,14 @@ def _unread_decls(cls: Any) -> _Messages:
         if value is not None and not any(name in _reads(c) for c in (cls, *subclasses(cls))):
             text = f"{name} has no effect, because this class does not read it."
             yield checks.Warning(text, _way_to_be_read(cls, name), label(cls), "eon.W009")
+
+
+def _admin_decls(app_configs: Apps) -> _Messages:
+    for cls in filter(is_lasting, subclasses(BaseModelAdmin)):
+        if getattr(cls, "eon_decl", None) is not None and is_in(app_configs, cls):
+            text = "eon_decl has no effect, because this class does not read it."
+            hint = "Move it to the model, or to an EonModelForm that is this class's form."
+            yield checks.Warning(text, hint, label(cls), "eon.W009")
 
 
 def _way_to_be_read(cls: Any, name: str) -> str:

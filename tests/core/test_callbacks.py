@@ -215,3 +215,20 @@ def test_a_message_that_would_never_be_shown_is_warned_of(caplog):
     assert not caplog.records
     Integer(messages={"min_vaule": "More."})
     assert "Did you mean 'min_value'?" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("base", "name", "meant"),
+    [
+        (String, "normalise", "normalize"),
+        (String, "validte", "validate"),
+        (eon.Rec, "validates", "validate"),
+        (String, "validate_prefix", None),
+        (String, "_normalise", None),
+        (eon.Rec, "normalise", None),
+    ],
+)
+def test_a_method_that_is_almost_a_callback_is_warned_of(base, name, meant, caplog):
+    type("Typo", (base,), {name: lambda self, term, params: term})().test("a")
+    assert len(caplog.records) == bool(meant)
+    assert not meant or f"Did you mean {meant}()?" in caplog.text

@@ -5,14 +5,18 @@ from typing import TypedDict
 import pytest
 from django import forms
 from django.apps import apps
+from django.contrib import admin
 from django.core import checks
 from django.db import models
+from django.db.models import F, Q
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 from django.test.utils import isolate_apps
 from rest_framework import serializers
 
 import eon
 from eon import Ref
-from eon.types import Date, Integer, ListOf, Tagged
+from eon.types import Date, Decimal, Integer, ListOf, Tagged
 from eon.world import Phone
 from eon_django.forms import EonForm, EonFormField, EonFormMixin, EonModelForm
 from eon_django.models import EonJSONField, EonModelMixin
@@ -178,6 +182,8 @@ def test_a_stock_parent(make, trip, base, read_only, expected):
         ([forms.Form], {"meta": {"decl": Low}}),
         ([EonModelForm], {"meta": {"decl": Low}}),
         ([forms.Form, EonFormMixin], {}),
+        ([admin.ModelAdmin], {"eon_decl": Low}),
+        ([admin.TabularInline], {"eon_decl": Low}),
     ],
 )
 def test_a_decl_that_is_not_read(make, bases, body):
@@ -259,3 +265,39 @@ def test_an_annotation_with_no_type_is_reported(make):
     data = TypedDict("Data", {"a": complex})  # noqa: UP013
     make("Column", models.Model, data=EonJSONField(data))
     assert "Data.a: No built-in type gives complex" in told()[1]
+
+
+def checked(condition):
+    return {"constraints": [models.CheckConstraint(condition=condition, name="odd")]}
+
+
+@pytest.mark.parametrize(
+    ("meta", "expected"),
+    [
+        (checked(Q(sale__count=1) | ~Q(sale__price__gte=50)), "eon.W015"),
+        (checked(Q(id__lt=F("sale__price"))), "eon.W015"),
+        (checked(Q(sale__day__year=2027)), "eon.W015"),
+        (checked(Q(sale__count__value__gt=1)), "eon.W015"),
+        ({"indexes": [models.Index(F("sale__price").desc(), name="odd")]}, "eon.W015"),
+        ({"constraints": [models.UniqueConstraint("sale__price", name="odd")]}, "eon.W015"),
+        (checked(Q(sale__count__gte=1, sale__day__gte="2027-01-01")), ""),
+        (checked(Q(sale__price__isnull=False, sale__has_key="price")), ""),
+        ({"indexes": [models.Index(Cast(KT("sale__price"), models.FloatField()), name="o")]}, ""),
+    ],
+)
+def test_a_json_key_in_the_schema(make, meta, expected):
+    sale = EonJSONField({"price": Decimal, "count": Integer, "day": Date})
+    make("Row", models.Model, sale=sale, meta=meta)
+    assert told()[0] == expected
+
+
+def test_a_rec_that_is_extended_keeps_the_messages_of_its_use(make):
+    class Never(Low):
+        def validate(self, value, params):
+            return False
+
+    decl = Never(messages={"invalid": "Not today."})
+    form = make(
+        "Form", EonForm, b=forms.IntegerField(), eon_decl={"b": Integer}, meta={"decl": decl}
+    )
+    assert form({"a": "1", "b": "1"}).non_field_errors() == ["Not today."]
