@@ -21,10 +21,17 @@ def merge_terms(description: Description, stored: Any, changes: Any) -> Any:
     return overlay(stored, changes, host.limits.max_depth, description)
 
 
-def repair(description: Description, stored: Any, changes: Any, read: Callable[[Any], Any]) -> Any:
+def repair(
+    description: Description,
+    stored: Any,
+    changes: Any,
+    read: Callable[[Any], Any],
+    sent: Any = None,
+) -> Any:
     """Return what ``read`` makes of a stored term with changes merged in, or raise `CheckError`.
 
     Null removes a stored key that the type does not know, and the issue at such a key says so.
+    If ``changes`` have lost their unknown keys, the nulls are looked for in what was ``sent``.
     """
 
     def is_obsolete(issue: Issue) -> bool:
@@ -36,7 +43,9 @@ def repair(description: Description, stored: Any, changes: Any, read: Callable[[
             return read(term)
         except CheckError as error:
             issues = error.issues
-        removed = [i.path for i in issues if is_obsolete(i) and _at(changes, i.path) is None]
+        removed = [
+            i.path for i in issues if is_obsolete(i) and _at(sent or changes, i.path) is None
+        ]
         before = term
         for path in removed:
             term = term if _at(term, path) is ABSENT else _without(term, path)

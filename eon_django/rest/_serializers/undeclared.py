@@ -10,6 +10,7 @@ from rest_framework.settings import api_settings
 from rest_framework.utils import html
 
 from eon.adapters import describe
+from eon_django._columns import Unchecked
 from eon_django._formdata import nest
 
 #: What Django and the browsable API add to the data.
@@ -20,12 +21,9 @@ _NO_FIELDS = describe({})
 
 def known_keys(plan: Any) -> set[Any]:
     """Return the keys of the input that are never unknown."""
-    known = {
-        *FORM_KEYS,
-        *plan.keys,
-        *plan.options.types,
-        *(plan.taken.keys() & plan.columns.keys()),
-    }
+    read = {plan.columns.get(key) for key in (*plan.options.types, *plan.taken)}
+    known = {*FORM_KEYS, *plan.keys, *plan.options.types}
+    known.update(name for name, column in plan.columns.items() if column in read)
     if plan.options.unknown == "keep":
         # A kept key must not get into a field's place unchecked.
         known.update(info.source[0] for info in plan.infos.values() if info.source)
@@ -45,6 +43,13 @@ def undeclared(data: Mapping[Any, Any], serializer: Any) -> dict[Any, Any]:
     return nest(
         data, description, ignore=ignored, partial=getattr(serializer.root, "partial", False)
     )
+
+
+def without_removals(terms: dict[Any, Any], stored: Any) -> dict[Any, Any]:
+    """Leave out the nulls that remove a key from a document that its type can no longer read."""
+    if not (isinstance(stored, Unchecked) and isinstance(stored.raw, Mapping)):
+        return terms
+    return {key: term for key, term in terms.items() if term is not None or key not in stored.raw}
 
 
 def without_leading_dots(data: Any) -> MultiValueDict[str, Any]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
@@ -15,7 +15,7 @@ from rest_framework.fields import SkipField, empty, get_error_detail
 from rest_framework.serializers import Serializer
 
 import eon
-from eon.adapters import ABSENT, FAILED, Checked, Description, merge_terms
+from eon.adapters import ABSENT, FAILED, Checked, Description, merge_terms, repair
 from eon_django._columns import DocumentColumn, Unchecked, empty_term, is_empty, to_column
 from eon_django._row_walk import RowWalk
 from eon_django._storable import require_storable
@@ -25,10 +25,11 @@ from eon_django.rest._errors import error_detail
 from eon_django.rest._fields.field import EonField, Skipped
 from eon_django.rest._instance import complete, overlay, require_whole, stored_behind
 from eon_django.rest._secrets import secret_names
+from eon_django.rest._serializers.good_keys import good_keys
 from eon_django.rest._serializers.list_items import checking_items, is_new_record
 from eon_django.rest._serializers.nested_rows import NestedRows
 from eon_django.rest._serializers.plan import FieldInfo, SerializerPlan, plan_for
-from eon_django.rest._serializers.undeclared import undeclared
+from eon_django.rest._serializers.undeclared import undeclared, without_removals
 
 
 class SerializerWalk(RowWalk):
@@ -95,6 +96,7 @@ class SerializerWalk(RowWalk):
             unsent = [name for name in map(self._name, self.writable) if name not in data]
             try:
                 terms = undeclared(data, self.serializer)
+                terms = without_removals(terms, self.instance)
                 kept = self.undeclared(terms, self.plan.options.unknown, unsent)
             except eon.CheckError as error:
                 self.report(None, error.issues)
@@ -177,6 +179,15 @@ class SerializerWalk(RowWalk):
             return Checked(parent)
         return answer
 
+    def given(self, key: Any) -> Any:
+        given = super().given(key)
+        passed = good_keys(self, key) if given is FAILED else None
+        return given if passed is None else Checked(passed)
+
+    def inside(self, nested: Any, data: Mapping[Any, Any]) -> SerializerWalk:
+        """Return a new walk of a nested serializer."""
+        return SerializerWalk(nested, data, stored_behind(nested))
+
     @contextmanager
     def _catching(self, key: str) -> Iterator[None]:
         try:
@@ -242,9 +253,10 @@ class SerializerWalk(RowWalk):
         ):
             return value
         stored = stored_behind(field)
-        return merge_terms(
-            description, stored.raw if isinstance(stored, Unchecked) else stored, value
-        )
+        if not isinstance(stored, Unchecked):
+            return merge_terms(description, stored, value)
+        sent = field.get_value(self.data or {})
+        return repair(description, stored.raw, value, partial(self.adopt, key), sent=sent)
 
     def _spread(self, key: str) -> Any:
         """Return what a field with ``source="*"`` gives for a column that has no field."""
