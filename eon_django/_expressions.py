@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
-from django.db import models, router, transaction
+from django.core.exceptions import FieldError, ValidationError
+from django.db import DatabaseError, models, router, transaction
 from django.db.models.expressions import Col
 from django.db.models.functions import Cast
 from django.db.models.sql import Query
 
 from eon_django._columns import Column, columns
+from eon_django._stored import column_attribute, is_expression
 
 
 def input_columns(column: Any) -> list[Column]:
@@ -45,3 +48,22 @@ def evaluate(expression: Any, output: Column, row: models.Model, values: Mapping
     if isinstance(result, Decimal) and isinstance(output, models.DecimalField):
         return round(result, output.decimal_places)
     return result
+
+
+def compute_generated(row: models.Model, names: Collection[str]) -> None:
+    """Give those of a row's columns that are generated the values that saving it would."""
+    for column in (each for name, each in columns(type(row)).items() if name in names):
+        if column.generated:
+            # Input that the database cannot take is for the row's own cleaning to report.
+            with suppress(
+                DatabaseError, FieldError, ValidationError, ValueError, TypeError, OverflowError
+            ):
+                setattr(row, column.attname, _generated(row, column))
+
+
+def _generated(row: models.Model, column: Any) -> Any:
+    values = {}
+    for each in input_columns(column):
+        value = _generated(row, each) if each.generated else column_attribute(row, each.attname)
+        values[each.attname] = evaluate(value, each, row, {}) if is_expression(value) else value
+    return evaluate(column.expression, column.output_field, row, values)

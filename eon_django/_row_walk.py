@@ -34,7 +34,7 @@ from eon_django._columns import (
     to_column,
 )
 from eon_django._errors import rejections
-from eon_django._expressions import evaluate, input_columns
+from eon_django._expressions import compute_generated, evaluate, input_columns
 from eon_django._storable import require_storable
 from eon_django._stored import as_saved, column_attribute, column_value, is_expression
 from eon_django._timezones import from_django
@@ -118,6 +118,10 @@ class RowWalk(Walk):
             self.report(column.name, [eon.Issue((column.name,), "invalid", message)])
             return FAILED
         return self.converted(column.name, result)
+
+    def update_parent(self, key: str, parent: models.Model) -> None:
+        """Compute what is taken from the generated columns of a row that may not be saved yet."""
+        compute_generated(parent, {path[0] for path in self.plan.taken.get(key, ()) if path})
 
     def is_derived(self, key: Any) -> bool:
         """Return whether a key's value follows from other keys, and so is not saved itself."""

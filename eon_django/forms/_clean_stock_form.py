@@ -7,6 +7,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.forms.models import InlineForeignKeyField
 
 from eon.adapters import ABSENT, FAILED, Checked, Sent
 from eon_django._columns import is_empty
@@ -68,6 +69,8 @@ class FormWalk(RowWalk):
     def answer(self, name: str, cleaned: Any) -> Any:
         """Return what a field's cleaned data is to the walk."""
         known, own = self.cleaning.checked.get(name), self.state.own
+        if isinstance(self.form.fields[name], InlineForeignKeyField):
+            self.update_parent(name, cleaned)
         if self._keeps_attribute(name, cleaned):
             return ABSENT
         if known is not None and known[0] is cleaned:

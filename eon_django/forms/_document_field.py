@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from eon.adapters import ABSENT, Description, describe
+from eon_django._timezones import to_django
 from eon_django.forms._field import EonFormField
 from eon_django.forms._form_state import form_state
 from eon_django.forms._widget_choice import control_for
@@ -46,7 +47,14 @@ class DocumentField(EonFormField):
                 return None
             if term is ABSENT and self._empty_term() is ABSENT:
                 return self._default()
-        return super()._value(sent)
+        value = super()._value(sent)
+        return self._column.as_checked(to_django(value)) if self._checks_as_saving() else value
+
+    def _checks_as_saving(self) -> bool:
+        """Return whether nothing but the column's type, with no context, has had a say."""
+        if self._form is None or self._description.context:
+            return False
+        return len(form_state(self._form).plan.describe(self._name)) == 1
 
     def _is_stored(self, sent: Any, stored: Any) -> bool:
         term = self._sent_term(sent)

@@ -61,6 +61,8 @@ class Cleaning:
         self.changed: dict[str, tuple[Any, Any]] = {}
         #: The columns that failed although the form leaves them out.
         self.failed: set[str] = set()
+        #: By column that the types read, its attribute before and after this cleaning changed it.
+        self.assigned: dict[str, tuple[Any, Any]] = {}
         #: The walk that is cleaning the fields of a form with `EonFormMixin`.
         self.walk: Any = None
 
@@ -103,6 +105,10 @@ class FormState:
         errors, last = vars(self.form)["_errors"], self._cleaning
         if last.errors is not errors:
             self._cleaning = Cleaning(errors, last.memo if last.errors is None else Memo())
+            # Or what is stored would be taken to have passed under its new parameters.
+            for name, (before, after) in last.assigned.items():
+                if vars(self.instance).get(name, ABSENT) is after:
+                    setattr(self.instance, name, before)
         return self._cleaning
 
     # The types

@@ -28,6 +28,7 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
         finally:
             end_submit(instance)
         _note_changes_by_parent(state, instance, submit.before)
+        _note_assignments(state, vars(instance), vars(submit.before))
     # Until now an empty list has kept each skipped field away from the model's validation.
     skipped = [name for name, errors in form.errors.items() if not errors]
     for name in skipped:
@@ -47,6 +48,15 @@ def _hand_over(state: FormState, instance: models.Model) -> Submit:
     for name, (attribute, _value) in cleaning.changed.items():
         setattr(instance, name, attribute)
     return submit
+
+
+def _note_assignments(state: FormState, row: dict[str, Any], before: dict[str, Any]) -> None:
+    """Keep what another cleaning of the form must undo."""
+    for key, column in state.columns.items():
+        name = column.attname
+        is_changed = name in before and row.get(name, before[name]) is not before[name]
+        if is_changed and (key in state.plan.taken or state.plan.sources(key)):
+            state.cleaning.assigned[name] = before[name], row[name]
 
 
 def _note_changes_by_parent(state: FormState, row: Any, before: models.Model) -> None:

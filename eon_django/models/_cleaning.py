@@ -62,7 +62,10 @@ class RowCleaning(RowWalk):
             return FAILED
         if column.generated or self._is_left_out(column):
             return ABSENT
+        is_at_hand = column.is_relation and column.is_cached(self._instance)  # type: ignore[attr-defined]
         attribute = column_attribute(self._instance, key)
+        if is_at_hand and isinstance(attribute, models.Model):
+            self.update_parent(key, attribute)
         if submit and key in self._typed and submit.checked.get(key, [ABSENT])[0] is attribute:
             return Converted(submit.checked[key][1])
         if key not in self._typed or column.name in self._excluded:

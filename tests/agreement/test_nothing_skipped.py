@@ -1,19 +1,22 @@
 """Places where a declared rule could be passed over, at every entrance."""
 
+import json
 from datetime import date, timedelta
 from types import SimpleNamespace
 
 import pytest
 from django import forms
 from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db import models
 from django.urls import path
 from rest_framework import serializers
 
 import eon
 from eon.types import Any, Date, String
-from eon.world import Phone
+from eon.world import Country, Phone, PostalCode
 from eon_django.forms import EonForm, EonModelForm
-from eon_django.rest import EonSerializer
+from eon_django.rest import EonField, EonSerializer
 from tests.agreement import edits
 from tests.agreement.agreement_app.models import (
     Address,
@@ -21,6 +24,7 @@ from tests.agreement.agreement_app.models import (
     Entry,
     Invoice,
     Parcel,
+    Payment,
     Postal,
     Signup,
     Stop,
@@ -288,3 +292,149 @@ def test_an_object_that_lacks_a_related_row_supplies_nothing():
 
     decl = {"end": Date(min=eon.Ref("row.profile.start")), "row": Thing}
     assert eon.check_obj({"row": Row(), "end": "2027-03-02"}, decl)["end"] == date(2027, 3, 2)
+
+
+class TestCleaningTwice:
+    @pytest.mark.parametrize("base", [forms.ModelForm, EonModelForm])
+    @pytest.mark.parametrize("fields", [["currency"], ["currency", "price"]])
+    @pytest.mark.parametrize(("currency", "price"), [("KWD", 12500), ("JPY", None)])
+    def test_a_price_that_is_not_sent_follows_its_currency(self, base, fields, currency, price):
+        row = Trip.objects.create(**STORED | {"price": 1250, "currency": "EUR", "seats": 1})
+        form = forms.modelform_factory(Trip, base, fields)({"currency": currency}, instance=row)
+        if "price" in fields:
+            form.fields["price"].disabled = True
+        for _ in range(3):
+            form.full_clean()
+            assert (None if form.errors else form.instance.price) == price
+
+
+class StockAddress(serializers.Serializer):
+    postal_code = serializers.CharField(min_length=2)
+    land = serializers.CharField(source="country")
+
+    def validate_land(self, value):
+        return value.upper()
+
+
+class TypedAddress(EonSerializer):
+    postal_code = EonField(PostalCode(country=eon.Ref("land")))
+    land = EonField(Country, source="country")
+
+    class Meta:
+        unknown = "reject"
+
+
+@pytest.mark.parametrize("nested", [StockAddress, TypedAddress])
+class TestNestedSerializerForADocument:
+    GOOD = {"postal_code": "SW1A 1AA", "country": "GB"}
+
+    def bound(self, nested, row, data):
+        class WithAddress(edits.serializer_for(Parcel, ["phone", "address"])):
+            address = nested()
+
+        serializer = WithAddress(row, data=data, partial=row is not None)
+        serializer.is_valid()
+        return serializer
+
+    def test_its_good_keys_still_supply_parameters(self, nested):
+        def failed(row, phone, **address):
+            data = {"phone": phone, "address": {"postal_code": "?", **address}}
+            return list(self.bound(nested, row, data).errors)
+
+        assert failed(None, "1", land="gb") == ["phone", "address"]
+        assert failed(None, "020 7946 0018", land="gb") == ["address"]
+        assert failed(None, "1", land="") == ["address"]
+        row = Parcel.objects.create(phone="+442079460018", address=self.GOOD)
+        assert failed(row, "1") == ["phone", "address"]
+        assert failed(row, "020 7946 0019") == ["address"]
+
+    def test_null_removes_a_key_that_is_no_longer_known(self, nested):
+        old = models.Value(self.GOOD | {"floor": 3}, models.JSONField())
+        Parcel.objects.create(phone="+442079460018", address=old)
+        sent = {"postal_code": "EC1A 1BB", "land": "GB"}
+        errors = self.bound(nested, Parcel.objects.get(), {"address": sent}).errors
+        assert "Send null" in errors["address"]["floor"][0]
+        self.bound(nested, Parcel.objects.get(), {"address": sent | {"floor": None}}).save()
+        assert Parcel.objects.get().address == {"postal_code": "EC1A 1BB", "country": "GB"}
+
+
+@pytest.mark.parametrize("base", [forms.ModelForm, EonModelForm])
+class TestDocumentFromAForm:
+    def form(self, base, monkeypatch):
+        self.runs = []
+        counted = type("Counted", (Address,), {"validate": lambda *args: self.runs.append(1)})
+        monkeypatch.setattr(Parcel._meta.get_field("address"), "type", counted())
+        monkeypatch.setattr(Parcel, "eon_decl", dict(Parcel.eon_decl))
+        data = {"address": '{"postal_code": "sw1a 1aa", "country": "GB"}'}
+        return forms.modelform_factory(Parcel, base, ["address"])(data)
+
+    def test_its_type_runs_once(self, base, monkeypatch):
+        self.form(base, monkeypatch).save()
+        assert len(self.runs) == 1
+        assert Parcel.objects.get().address == {"postal_code": "SW1A 1AA", "country": "GB"}
+
+    def test_it_is_checked_again_if_it_is_changed(self, base, monkeypatch):
+        row = self.form(base, monkeypatch).save(commit=False)
+        row.address["country"] = "DE"
+        with pytest.raises(ValidationError, match="postal_code"):
+            row.save()
+
+    def test_one_that_the_program_has_set_is_not_taken_for_checked(self, base):
+        row = Parcel.objects.create(address={"postal_code": "10115", "country": "DE"})
+        row.address = {"postal_code": "?", "country": "DE"}
+        cls = forms.modelform_factory(Parcel, base, ["address"])
+        assert cls({"address": json.dumps(row.address)}, instance=row).has_error("address")
+
+    def test_it_is_checked_again_if_a_hook_changes_it(self, base, monkeypatch):
+        form = self.form(base, monkeypatch)
+        form.clean = lambda: form.cleaned_data["address"].update(country="DE")
+        assert list(form.errors) == ["address"]
+
+
+class TestGeneratedColumnOfAParent:
+    CASES = (("count", "is_valid"), [("9", True), ("3", False)])
+
+    def invoice(self):
+        invoice = Invoice.objects.create(count=5)
+        invoice.payments.create(amount=40)
+        return Invoice.objects.get()
+
+    @pytest.mark.parametrize(*CASES)
+    @pytest.mark.parametrize("is_new", [True, False])
+    @pytest.mark.parametrize("base", [forms.ModelForm, EonModelForm])
+    def test_in_an_inline(self, base, is_new, count, is_valid):
+        parent = forms.modelform_factory(Invoice, fields=["count"])
+        form = parent({"count": count}, instance=None if is_new else self.invoice())
+        assert form.is_valid()
+        inline = forms.inlineformset_factory(Invoice, Payment, base, fields=["amount"])
+        data = {"payments-TOTAL_FORMS": 1, "payments-INITIAL_FORMS": 0}
+        data["payments-0-amount"] = 90 if is_valid else 31
+        assert inline(data, instance=form.instance).is_valid() == is_valid
+
+    @pytest.mark.parametrize(*CASES)
+    def test_in_an_inline_that_leaves_the_column_out(self, count, is_valid):
+        invoice = self.invoice()
+        invoice.count = int(count)
+        data = {"payments-TOTAL_FORMS": 1, "payments-INITIAL_FORMS": 1}
+        data["payments-0-id"] = invoice.payments.get().pk
+        inline = forms.inlineformset_factory(Invoice, Payment, fields=["note"])
+        assert inline(data, instance=invoice).is_valid() == is_valid
+
+    @pytest.mark.parametrize(*CASES)
+    def test_in_a_nested_serializer(self, count, is_valid):
+        class WithPayments(edits.serializer_for(Invoice, ["count", "payments"])):
+            payments = edits.serializer_for(Payment, ["amount"])(many=True)
+
+        data = {"count": count, "payments": [{"amount": 40}]}
+        assert WithPayments(data=data).is_valid() == is_valid
+        patch = WithPayments(self.invoice(), data={"count": count}, partial=True)
+        assert patch.is_valid() == is_valid
+
+
+def test_a_foreign_key_that_is_left_out_is_not_unknown_by_either_name():
+    class Strict(edits.serializer_for(Stop, ["day"])):
+        class Meta:
+            model, fields, unknown = Stop, ["day"], "reject"
+
+    serializer = Strict(a_trip(1).stops.get(), {"trip": 1, "trip_id": 1, "tip": 1}, partial=True)
+    assert (serializer.is_valid(), list(serializer.errors)) == (False, ["tip"])

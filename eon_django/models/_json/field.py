@@ -27,6 +27,7 @@ from django.utils.encoding import is_protected_type
 from django.utils.translation import gettext as _
 
 import eon
+from eon import types
 from eon.adapters import ABSENT, Binding, Data, Spelling, TypeOf, describe, describe_crash
 from eon.types import Tagged
 from eon_django._columns import DocumentColumn, Unchecked, same_json
@@ -59,6 +60,7 @@ logger = logging.getLogger("eon_django")
 
 #: JSON data that the column's type has no say in.
 _PART = models.JSONField(encoder=_loaded.Encoder)
+_ANY = types.Any()
 #: In a fixture, the only key of an object around a document that would else be misread.
 _WRAPPER = "eon:document"
 
@@ -300,14 +302,25 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
             return value
         return _loaded.remembering(value, _loaded.Origin(self, json.dumps(document)))
 
+    def as_checked(self, value: Any) -> Any:
+        """Return a value that the type has just read, as one that is saved without another check.
+
+        Like a loaded document, it is checked if it changes.
+        """
+        if _loaded.origin_of(value) or not _loaded.can_remember(value):
+            return value
+        try:
+            document = _ANY.write("json-doc", self.document(value))
+        except eon.CheckError:
+            return value
+        return self._remembering(value, document)
+
     def pre_save(self, model_instance: models.Model, add: bool) -> Any:
         attribute = super().pre_save(model_instance, add)
         return _spelling(model_instance, attribute)(self._pre_save, model_instance, attribute)
 
     def _pre_save(self, model_instance: models.Model, attribute: Any) -> Any:
         if hasattr(attribute, "resolve_expression") or (attribute is None and self.null):
-            return attribute
-        if self.type.test(from_django(_loaded.plain(attribute))):
             return attribute
         _document, attribute = self._settle(attribute)
         setattr(model_instance, self.attname, attribute)

@@ -150,6 +150,14 @@ class Invoice(EonModelMixin, models.Model):
     }
 
 
+class Payment(EonModelMixin, models.Model):
+    invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="payments")
+    amount = models.IntegerField()
+    note = models.CharField(max_length=16, blank=True)
+
+    eon_decl = {"amount": Integer(max=eon.Ref("invoice.total"))}
+
+
 class Details(eon.Rec):
     parameters = ["kind"]
 
