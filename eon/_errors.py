@@ -71,7 +71,11 @@ class CheckError(ValueError):
     """The data does not fit the type. ``issues`` lists every independent problem."""
 
     def __init__(self, issues: Iterable[Issue]) -> None:
-        self.issues = list(issues)
+        # A task queue rebuilds an error from its arguments, which it may have turned into text.
+        given: Iterable[Any] = [issues] if isinstance(issues, str) else issues
+        self.issues: list[Issue] = [
+            each if isinstance(each, Issue) else Issue((), "invalid", str(each)) for each in given
+        ]
         super().__init__(self.issues)
 
     def __str__(self) -> str:

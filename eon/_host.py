@@ -54,6 +54,7 @@ class Settings(TypedDict, total=False):
     rejections: Callable[[Exception], Sequence[Invalid]]
     unwrap: Callable[[Any], Any]
     identify: Callable[[Any], Any]
+    lazy_text: tuple[type, ...]
     discover: Callable[[], object]
     debug: Callable[[], bool]
 
@@ -68,6 +69,7 @@ class _Host:
         self.rejections: Callable[[Exception], Sequence[Invalid]] = lambda error: ()
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
         self.identify: Callable[[Any], Any] = lambda value: value
+        self.lazy_text: tuple[type, ...] = ()
         self.discover: Callable[[], object] = lambda: None
         self.debug: Callable[[], bool] = lambda: False
 
@@ -86,6 +88,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``rejections(error)``: the `Invalid` errors that a callback's exception stands for, if any.
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
     - ``identify(value)``: the key of a stored object, for rules to compare; else the value itself.
+    - ``lazy_text``: classes that stand for their ``str()``, as text yet to be translated does.
     - ``discover()``: imports modules that may register a name which was not found.
     - ``debug()``: whether to log warnings of what is probably, but not surely, a bug.
     """

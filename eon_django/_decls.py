@@ -49,8 +49,14 @@ def declared_record(cls: type) -> Record | None:
     if not decls:
         return None
     kept: tuple[list[Any], Record] | None = vars(cls).get("_eon_record")
-    if kept is None or list(map(id, kept[0])) != list(map(id, decls)):
-        kept = decls, Record(combined(decls), f"{cls.__name__}.eon_decl")
+    #: By column, the one that a library has copied it from, and whose type it gets.
+    copies: Mapping[str, str] | None = getattr(cls, "_eon_copies", None)
+    if kept is None or list(map(id, kept[0])) != list(map(id, [*decls, copies])):
+        record = Record(combined(decls), owner := f"{cls.__name__}.eon_decl")
+        fields = record.fields
+        if copied := {k: fields[v].declared for k, v in (copies or {}).items() if v in fields}:
+            record = Record(combined([*decls, copied]), owner)
+        kept = [*decls, copies], record
         cls._eon_record = kept  # type: ignore[attr-defined]
     return kept[1]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping
+from contextlib import suppress
 from datetime import datetime, time
 from typing import Any
 
@@ -80,6 +81,15 @@ def _localized(moment: Any) -> str:
     if isinstance(moment, time):
         return formats.time_format(moment)
     return formats.date_format(moment, "DATETIME_FORMAT" if isinstance(moment, datetime) else None)
+
+
+def worded_error(issue: eon.Issue, messages: Mapping[str, Any], skip: int) -> ValidationError:
+    """Like `validation_error`, in the words of a column's ``error_messages`` if they fit."""
+    if issue.code in messages and not issue.path[skip:]:
+        error = ValidationError(messages[issue.code], issue.code, {"value": issue.term})
+        with suppress(KeyError, TypeError, ValueError):  # Only a validator knows its limit_value.
+            return _IssueError(error.messages[0], issue.code)
+    return validation_error(issue, skip)
 
 
 def refusal(message: str, code: str, path: tuple[Hashable, ...] = ()) -> eon.CheckError:

@@ -8,6 +8,7 @@ from django.apps import apps
 from django.conf import settings
 from django.db.models.manager import BaseManager
 from django.utils import timezone
+from django.utils.functional import Promise
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import get_language, gettext
 
@@ -26,6 +27,7 @@ def install() -> None:
         language=get_language,
         rejections=rejections,
         unwrap=_unwrap,
+        lazy_text=(Promise,),
         discover=discover_types,
         debug=lambda: settings.DEBUG,
     )

@@ -38,6 +38,7 @@ from eon_django._expressions import compute_generated, evaluate, input_columns
 from eon_django._storable import require_storable
 from eon_django._stored import as_saved, column_attribute, column_value, is_expression
 from eon_django._timezones import from_django
+from eon_django._wrapped import unwrapped
 
 
 class RowWalk(Walk):
@@ -73,7 +74,7 @@ class RowWalk(Walk):
 
     def from_column(self, row: models.Model, key: str) -> Any:
         """Return the answer for what a row holds. Only a ``blank`` column may be empty."""
-        attribute = column_attribute(row, key)
+        attribute = unwrapped(self.columns[key], column_attribute(row, key), self.description(key))
         if isinstance(attribute, Unchecked) or is_expression(attribute):
             return Checked(ABSENT)  # Its column reports the one, and the database judges the other.
         if is_empty(attribute) and not self.columns[key].blank:

@@ -16,6 +16,7 @@ import eon
 from eon.adapters import ABSENT, Description
 from eon_django._columns import Column, Unchecked, columns, empty_term, is_empty
 from eon_django._timezones import from_django
+from eon_django._wrapped import unwrapped
 
 _PLAIN = (str, bytes, int, float, list, tuple)
 
@@ -79,7 +80,7 @@ def column_value(row: models.Model, name: str, description: Description | None =
 
     An empty column is null or ``""`` if its type takes that.
     """
-    attribute = column_attribute(row, name)
+    attribute = unwrapped(columns(type(row))[name], column_attribute(row, name), description)
     if is_expression(attribute) or isinstance(attribute, Unchecked):
         return ABSENT
     if is_empty(attribute):

@@ -45,6 +45,8 @@ _KINDS = {
 
 def json_kind(term: Any) -> str | None:
     """Return the JSON type of a term, with integers among the numbers."""
+    if isinstance(term, host.lazy_text):
+        return "string"
     return next((kind for cls, kind in _KINDS.items() if isinstance(term, cls)), None)
 
 
@@ -61,6 +63,8 @@ def is_long_integer(number: int) -> bool:
 
 def copy_json(type: Declaration, term: Any, depth_left: int, *, any_text: bool = False) -> Any:
     """Return a copy of JSON data, or raise `Rejected` at each place that is something else."""
+    if isinstance(term, host.lazy_text):
+        term = str(term)
     if isinstance(term, str):
         if not (any_text or is_fit_text(term)):
             raise reject(type, "invalid", term, UNFIT_TEXT)

@@ -10,7 +10,6 @@ import django
 from django.contrib import messages
 from django.contrib.admin import AdminSite
 from django.core.exceptions import PermissionDenied
-from django.forms import Media
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import reverse
@@ -62,31 +61,13 @@ class TypeListView(_BrowserView):
         ]
         kinds = sorted({(sheet.kind_label, sheet.kind) for sheet in sheets})
         in_apps = sorted({(sheet.built_in, sheet.app_name, sheet.app) for sheet in sheets})
-        # As much of a ChangeList as the admin's own templates read.
-        changelist = {
-            "opts": {
-                "app_label": "eon_django",
-                "model_name": "type",
-                "verbose_name": _("EON type"),
-                "verbose_name_plural": _("EON types"),
-            },
-            "has_filters": True,
-            "has_active_filters": bool(params.keys() - {"q"}),
-            "clear_all_filters_qs": _query(params, kind=None, app=None),
-            "search_fields": True,
-            "query": params.get("q", ""),
-            "params": params,
-            "result_count": len(found),
-            "full_result_count": len(sheets),
-            "show_full_result_count": True,
-        }
         return self.render(
             "type_list.html",
             title=_("Select EON type to view"),
-            cl=changelist,
-            media=Media(),
-            search_var="q",
-            show_result_count=len(found) != len(sheets),
+            query=params.get("q", ""),
+            chosen={key: value for key, value in params.items() if key != "q"},
+            without_filters=_query(params, kind=None, app=None),
+            total=len(sheets),
             rows=[(sheet, _with_code(sheet.summary)) for sheet in found],
             filters=[
                 (_("kind"), _choices(params, "kind", {kind: label for label, kind in kinds})),
@@ -129,7 +110,7 @@ def _query(params: Mapping[str, str], **changes: str | None) -> str:
 
 
 def _choices(params: Mapping[str, str], key: str, labels: Mapping[str, str]) -> list[Any]:
-    """Return a filter's choices, as the admin's ``filter.html`` takes them."""
+    """Return a filter's choices, each with the query that selects it."""
     return [
         {
             "display": label,

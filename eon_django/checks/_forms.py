@@ -14,6 +14,7 @@ import eon
 from eon_django._columns import columns
 from eon_django._decls import model_record
 from eon_django._uses import is_lasting, subclasses
+from eon_django._wrapped import has_own_dump
 from eon_django.forms import EonFormMixin
 from eon_django.forms._declared_fields import is_typed_in
 
@@ -38,7 +39,7 @@ def _check(cls: Any) -> Iterator[checks.CheckMessage]:
         return  # The model's own check reports it.
     for name, description in record.fields.items() if record else ():
         field, column = cls.declared_fields.get(name), columns(model)[name]
-        if is_typed_in(field) and _has_own_dump(description.target):
+        if is_typed_in(field) and has_own_dump(description.target):
             usual = type(column).formfield(column)
             if usual is not None and type(usual).to_python is not type(field).to_python:
                 yield checks.Warning(
@@ -48,8 +49,3 @@ def _check(cls: Any) -> Iterator[checks.CheckMessage]:
                     f"{cls.__module__}.{cls.__qualname__}",
                     "eon.W005",
                 )
-
-
-def _has_own_dump(type_: eon.Type[Any]) -> bool:
-    """Return whether a project has written the dump. No built-in type converts a value again."""
-    return isinstance(type_, eon.Prim) and type(type_).dump.__module__.partition(".")[0] != "eon"

@@ -37,6 +37,7 @@ class TypedField(forms.Field):
     ) -> None:
         self.type: eon.Type[Any] = description.declared
         self._description, self._control = description, control
+        self.max_length: int | None = control.keywords.get("maxLength")  # The admin reads it.
         self._default_term = fixed_default(description)
         self.hidden_widget = control.hidden_widget()
         named = None if isinstance(description.widget, str) else description.widget

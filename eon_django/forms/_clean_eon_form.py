@@ -17,9 +17,13 @@ from eon_django.forms._nested import Group, add_issue
 
 
 class EonFormWalk(FormWalk):
-    """Cleans the fields in the form's order, except that a sibling comes before its dependants."""
+    """Cleans the fields in the form's order, except that a sibling comes before its dependants.
 
-    def __init__(self, state: FormState) -> None:
+    With ``is_cleaned``, the fields and their hooks have run, and only the types are left.
+    """
+
+    def __init__(self, state: FormState, *, is_cleaned: bool = False) -> None:
+        self._is_cleaned = is_cleaned
         for name in list(state.form.fields):
             state.form[name]  # Binding a column's field may put another in its place.
         super().__init__(state)
@@ -32,7 +36,7 @@ class EonFormWalk(FormWalk):
 
     def clean(self) -> None:
         self._require_fields()
-        self.cleaning.walk = self
+        self.cleaning.walk, self.cleaning.is_walked = self, True
         try:
             self.run(self._names)
         finally:
@@ -62,8 +66,11 @@ class EonFormWalk(FormWalk):
             if value is FAILED:
                 self.report(key, [])
             return value if value is FAILED else Checked(self._hooked(key, to_django(value), value))
+        if self._is_cleaned and key not in form.cleaned_data:
+            return FAILED if key in form.errors else ABSENT
         try:
-            cleaned = self._cleaned[key] = clean_field(form, key)
+            cleaned = form.cleaned_data[key] if self._is_cleaned else clean_field(form, key)
+            self._cleaned[key] = cleaned
         except ValidationError as error:
             form.add_error(key, error)
             return FAILED
@@ -71,7 +78,7 @@ class EonFormWalk(FormWalk):
         if answer is ABSENT:
             value = self._hooked(key, cleaned, ABSENT)
             return ABSENT if value is ABSENT else Checked(value)
-        if isinstance(field, TypedField):
+        if isinstance(field, TypedField) and not self._is_cleaned:
             value = self.cleaning.checked[key][1]
             # As in `check_obj`, a key of the decl that is absent is not in the result.
             is_absent = value is ABSENT and cleaned is None and field._generated
@@ -99,7 +106,7 @@ class EonFormWalk(FormWalk):
             return value
         form.cleaned_data[name] = cleaned
         self._seen[name] = self.cleaning.checked[name] = cleaned, value
-        if hook := getattr(form, f"clean_{name}", None):
+        if not self._is_cleaned and (hook := getattr(form, f"clean_{name}", None)):
             try:
                 form.cleaned_data[name] = hook()
             except ValidationError as error:

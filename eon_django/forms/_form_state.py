@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from copy import copy
 from functools import cached_property, lru_cache, partial
 from typing import Any, cast
 
@@ -28,10 +29,24 @@ _Typed = tuple[str, int, eon.Type[Any], bool]
 
 def form_state(form: forms.BaseForm) -> FormState:
     """Return a form's state. A stock form has no hook after its cleaning, so it is given one."""
-    if "_eon_state" not in vars(form):
-        state = vars(form)["_eon_state"] = FormState(form)
-        vars(form)["_post_clean"] = partial(post_clean, state, cast("Any", form)._post_clean)
-    return cast("FormState", vars(form)["_eon_state"])
+    own = vars(form)
+    state: FormState | None = own.get("_eon_state")
+    if state is None or state.form is not form:
+        state = own["_eon_state"] = FormState(form) if state is None else state.for_copy(form)
+        if not state.sees_siblings:
+            own["_post_clean"] = partial(post_clean, state, cast("Any", form)._post_clean)
+            own["__reduce_ex__"] = partial(reduce_form, form, form.__reduce_ex__)
+    return state
+
+
+def reduce_form(form: forms.BaseForm, stock: Callable[[int], Any], protocol: int) -> Any:
+    """Describe a form for `copy`, without what ties it and its typed fields to each other."""
+    make, arguments, attributes, *rest = stock(protocol)
+    attributes = eon.omit(attributes, ["_post_clean", "__reduce_ex__"])
+    if "fields" in attributes:
+        fields = {n: copy(f) if isinstance(f, TypedField) else f for n, f in form.fields.items()}
+        attributes |= {"fields": fields, "_bound_fields_cache": {}}
+    return make, arguments, attributes, *rest
 
 
 def class_fields(cls: type) -> list[str]:
@@ -65,6 +80,8 @@ class Cleaning:
         self.assigned: dict[str, tuple[Any, Any]] = {}
         #: The walk that is cleaning the fields of a form with `EonFormMixin`.
         self.walk: Any = None
+        #: Whether that walk has run.
+        self.is_walked = False
 
 
 class FormState:
@@ -80,6 +97,20 @@ class FormState:
         self.before: models.Model | None = None
         self._planned: tuple[list[Any], Plan] | None = None
         self._cleaning = Cleaning(None, Memo())
+
+    def __deepcopy__(self, memo: Any) -> FormState:
+        return self  # `form_state` gives a copy of the form its own.
+
+    def for_copy(self, form: forms.BaseForm) -> FormState:
+        state = FormState(form, self.own, sees_siblings=self.sees_siblings)
+        state.dumped, state.before = self.dumped, self.before
+        return state
+
+    def has_types(self) -> bool:
+        """Return whether any type has a say in the form's fields."""
+        if self.own or self.model:
+            return True
+        return any(isinstance(field, TypedField) for field in self.form.fields.values())
 
     @property
     def instance(self) -> models.Model | None:
@@ -178,7 +209,7 @@ class FormState:
             return self.dumped[name]
         given = form.initial.get(name)
         if self.instance is not None and column is not None:
-            if column.is_relation or given is None or given is vars(self.instance).get(name):
+            if column.is_relation or given is None or _is_attribute(given, self.instance, name):
                 description = (self.model or _NO_RECORD).fields.get(name)
                 value = column_value(self.instance, name, description)
                 # The row that an inline offers for adding is not tied to its parent yet.
@@ -211,6 +242,12 @@ class FormState:
         keys = {each.partition(".")[0] for each in inside}
         parts = {key: part for key in keys if (part := self._with_parts(start + key)) is not ABSENT}
         return {**(value if isinstance(value, Mapping) else {}), **parts} or value
+
+
+def _is_attribute(given: Any, row: models.Model, name: str) -> bool:
+    """Return whether something is what a row holds. A descriptor may wrap that anew each time."""
+    held = vars(row).get(name)
+    return given is held or (isinstance(held, str) and not isinstance(given, str) and given == held)
 
 
 _NO_RECORD = Record({}, "")

@@ -20,7 +20,8 @@ from eon_django.forms._base_field import TypedField
 from eon_django.forms._clean_eon_form import EonFormWalk
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
-from eon_django.forms._form_state import FormState, class_fields, form_state, member
+from eon_django.forms._field_loop import replace_field_loop
+from eon_django.forms._form_state import FormState, class_fields, form_state, member, reduce_form
 from eon_django.forms._model_fields import retype
 from eon_django.forms._nested import OptionalPartField, leaves
 from eon_django.forms._post_clean import post_clean
@@ -47,6 +48,10 @@ class EonFormMixin(_Base):
     #: A dict of types by field name, or a `Rec`. A subclass's extends its parent's.
     eon_decl: Any
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        replace_field_loop(cls)
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         state = FormState(self, self._eon_record_of_class(), sees_siblings=True)
         vars(self)["_eon_state"] = state
@@ -59,6 +64,9 @@ class EonFormMixin(_Base):
     def __getitem__(self, name: str) -> Any:
         self._follow_own_decl()
         return super().__getitem__(name)
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return reduce_form(self, super().__reduce_ex__, protocol)
 
     @classmethod
     def _eon_record_of_class(cls) -> Record | None:
@@ -95,7 +103,14 @@ class EonFormMixin(_Base):
 
     def _clean_fields(self) -> None:
         self._follow_own_decl()
-        EonFormWalk(form_state(self)).clean()
+        super()._clean_fields()  # type: ignore[misc]
+
+    def _clean_form(self) -> None:
+        self._follow_own_decl()
+        state = form_state(self)
+        if not state.cleaning.is_walked and state.has_types():
+            EonFormWalk(state, is_cleaned=True).clean()  # An override has its own loop.
+        super()._clean_form()  # type: ignore[misc]
 
     def _post_clean(self) -> None:
         post_clean(form_state(self), super()._post_clean)  # type: ignore[misc]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from decimal import Decimal
 from functools import partial
 from typing import Any, cast
 
@@ -19,14 +20,18 @@ from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
 from eon_django._decls import model_plan, model_record
 from eon_django._storable import require_storable
+from eon_django._stored import as_saved
+from eon_django._wrapped import unwrapped
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
 from eon_django.forms._form_state import FormState, form_state
 from eon_django.forms._widget_choice import control_for
-from eon_django.forms._widget_values import Choice, Control, Moment
+from eon_django.forms._widget_values import Choice, Control, Moment, Password
 from eon_django.forms._widgets import TypedInput
 
 _KEPT = ("label", "label_suffix", "initial", "show_hidden_initial", "disabled", "localize")
+_TEXT_LIMITS = {"minlength": max, "maxlength": min}
+_NUMBER_LIMITS = {"min": max, "max": min}
 _KINDS = {
     "BooleanField": "checkbox",
     "DateField": "date",
@@ -61,6 +66,7 @@ class ColumnField(EonFormField):
             },
             **{name: getattr(stock, name) for name in _KEPT},
         )
+        self.max_length = self.max_length or getattr(stock, "max_length", None)
         if keep_widget:
             # The column's limits are on the value, and must not keep a term from being typed.
             for name in stock.widget_attrs(stock.widget):
@@ -68,10 +74,37 @@ class ColumnField(EonFormField):
             self.widget.attrs |= self.widget_attrs(self.widget)
         elif "class" in stock.widget.attrs and isinstance(self.widget, TypedInput):
             self.widget.attrs["class"] = stock.widget.attrs["class"]
+        if not _converts(description):
+            self._keep_limits()
         if isinstance(self.widget, forms.CheckboxInput):
             self.required = self._needs_input(self.widget)
         if isinstance(self.widget, forms.MultiWidget):
             self.hidden_widget = stock.hidden_widget
+
+    def __getattr__(self, name: str) -> Any:
+        """Have the options of the stock field, such as ``allow_unicode``, for whoever asks."""
+        options = vars(vars(self)["_stock"]) if "_stock" in vars(self) else {}
+        if name.startswith("_") or name not in options:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return options[name]
+
+    def _keep_limits(self) -> None:
+        """Give the widget the column's limits, where the type has no narrower ones."""
+        own, limits = self.widget.attrs, self._stock.widget.attrs
+        is_number = getattr(self.widget, "input_type", None) == "number"
+        if is_number and own.get("step", "any") == "any" and "min" not in own and "step" in limits:
+            own["step"] = limits["step"]
+        if is_number or (type(self._control) in (Control, Password) and not self.widget.is_hidden):
+            for name, narrower in (_NUMBER_LIMITS if is_number else _TEXT_LIMITS).items():
+                if given := [each[name] for each in (own, limits) if name in each]:
+                    own[name] = narrower(given, key=lambda limit: Decimal(str(limit)))
+
+    def _dump(self, value: Any) -> Any:
+        value = as_saved(self._column, value)
+        return super()._dump(unwrapped(self._column, value, self._description))
+
+    def _kept(self, value: Any) -> Any:
+        return super()._kept(unwrapped(self._column, value, self._description))
 
     def _make_control(self, description: Description) -> Control:
         kinds = (_KINDS.get(cls.__name__) for cls in type(self._column).__mro__)
@@ -170,6 +203,15 @@ def _options(choices: Any, description: Description) -> Iterator[tuple[Any, Any]
             yield None if is_empty(value) else binding.dump(value), label
 
 
+def _converts(description: Description) -> bool:
+    """Return whether a value may differ in size from what was typed, as a phone number does."""
+    cls: Any = type(description.target)
+    if description.shape != "value":
+        return True
+    authors = (getattr(cls, name).__module__ for name in ("normalize", "convert"))
+    return not all(author.startswith(("eon.types.", "eon._")) for author in authors)
+
+
 def _suits(widget: forms.Widget, description: Description) -> bool:
     """Return whether a column's usual widget is as good for a type as the type's own."""
     if isinstance(widget, forms.Textarea):
@@ -191,6 +233,8 @@ def _is_from_admin(widget: Any) -> bool:
 
 def _offers_values(stock: forms.Field, description: Description) -> bool:
     """Return whether a column's choices stay values, as their terms would vary with a sibling."""
+    if isinstance(stock, forms.MultipleChoiceField):
+        return True
     has_sources = any(description.needs.values()) or bool(description.depends_on)
     return isinstance(stock, forms.ChoiceField) and has_sources
 
@@ -240,7 +284,9 @@ def _bind_stock(
     column: Column, cls: Any, is_chosen: bool, form: Any, field: forms.Field, name: str
 ) -> Any:
     """Tie a form to its model's decl, through a column that keeps its stock field."""
-    if isinstance(form, forms.BaseModelForm) and name == column.name:
+    # A proxy's decl hooks its parent's columns too, and the parent's forms are left alone.
+    is_typed = isinstance(form, forms.BaseModelForm) and model_record(type(form.instance))
+    if is_typed and name == column.name:
         record = form_state(form).model
         is_declared = is_chosen or name in getattr(form, "declared_fields", ())
         if record and name in record.fields and is_declared:

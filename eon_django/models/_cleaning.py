@@ -13,7 +13,7 @@ from eon.adapters import ABSENT, FAILED, Checked, Converted
 from eon_django._columns import DocumentColumn
 from eon_django._context import LazyContext, own_context
 from eon_django._decls import Record, model_plan, password_columns
-from eon_django._errors import validation_error
+from eon_django._errors import validation_error, worded_error
 from eon_django._row_walk import RowWalk
 from eon_django._storable import require_storable
 from eon_django._stored import column_attribute, column_value, is_expression
@@ -124,7 +124,8 @@ class RowCleaning(RowWalk):
         if key is not None and key not in self._typed and key in self._errors:
             return  # A document, whose column has said it.
         if key is not None and (self.can_set(key) or not issues):
-            self._add(key, [validation_error(issue, 1) for issue in issues])
+            messages = getattr(self.columns.get(key), "_error_messages", None) or {}
+            self._add(key, [worded_error(issue, messages, 1) for issue in issues])
         elif issues:
             self._add(NON_FIELD_ERRORS, [validation_error(issue) for issue in issues])
 

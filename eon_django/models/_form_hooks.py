@@ -1,6 +1,7 @@
 """How a stock model form, which asks only the columns, comes to follow ``eon_decl``.
 
-Two public methods are replaced on each column object that a type reads. No class is changed.
+Two public methods are replaced on each column object that a type reads, and one on its model's
+``_meta``. No class is changed.
 """
 
 from __future__ import annotations
@@ -24,6 +25,34 @@ _HOOKS = ("formfield", "save_form_data")
 
 def connect_columns(model: type[models.Model]) -> None:
     """Hook a new model's columns; all of them, until `disconnect_unread` knows which are read."""
+    for base in model.__mro__:
+        if (options := vars(base).get("_meta")) is not None and not options.abstract:
+            add_field = vars(options).get("add_field", options.add_field)
+            vars(options)["add_field"] = partial(_add_field, model, add_field)
+    _connect(model)
+
+
+def _add_field(model: type[models.Model], add: Any, field: Any, *args: Any, **kwargs: Any) -> None:
+    """Follow a library that adds a column later, such as a copy of another for each language."""
+    add(field, *args, **kwargs)
+    if (original := disconnect_copy(field)) is not None and original.model is field.model:
+        owner: Any = field.model
+        owner._eon_copies = {**getattr(owner, "_eon_copies", {}), field.name: original.name}
+    model_plan.cache_clear()
+    _connect(model)
+
+
+def disconnect_copy(column: Column) -> Column | None:
+    """Take from a copy of a column the hooks that came with it, and return the original."""
+    hook: Any = vars(column).get("formfield")
+    if getattr(hook, "func", None) is not _formfield or hook.args[0] is column:
+        return None
+    _disconnect(column)
+    original: Column = hook.args[0]
+    return original
+
+
+def _connect(model: type[models.Model]) -> None:
     for column in _read_columns(model):
         if "formfield" not in vars(column):
             vars(column).update(
@@ -84,10 +113,6 @@ def _needs_the_form(record: Record, taken: list[Column]) -> bool:
 def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
     from eon_django.forms._model_fields import column_formfield  # Not needed at start-up.
 
-    # A library that copies a column, as for each language, copies the hooks with it.
-    for other in column.model._meta.concrete_fields:
-        if other is not column and vars(other).get("formfield") is vars(column).get("formfield"):
-            _disconnect(other)
     return column_formfield(column, formfield, **kwargs)
 
 

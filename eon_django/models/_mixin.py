@@ -17,7 +17,7 @@ from eon_django._decls import declared_record, model_record
 from eon_django._submit import end_submit
 from eon_django._uses import Use, finder
 from eon_django.models._cleaning import RowCleaning
-from eon_django.models._form_hooks import connect_columns
+from eon_django.models._form_hooks import connect_columns, disconnect_copy
 from eon_django.models._validator import EonValidator
 
 if TYPE_CHECKING:
@@ -78,6 +78,8 @@ class EonModelMixin(_Base):
 
 @receiver(class_prepared)
 def _connect_forms(sender: type[models.Model], **kwargs: Any) -> None:
+    for column in sender._meta.local_fields:
+        disconnect_copy(column)
     if issubclass(sender, EonModelMixin) and getattr(sender, "eon_decl", None) is not None:
         connect_columns(sender)
 

@@ -66,3 +66,11 @@ def test_filters_and_search_combine(listing):
 
 def test_an_unknown_filter_value_finds_nothing(listing):
     assert names(listing("?kind=nonsense&page=2")) == []
+
+
+def test_the_list_does_not_depend_on_a_themes_change_list(listing, settings, tmp_path):
+    (tmp_path / "admin").mkdir()
+    for name in ("change_list", "search_form", "pagination", "filter"):
+        (tmp_path / "admin" / f"{name}.html").write_text("{% url 'needs-a-model' %}")
+    settings.TEMPLATES = [settings.TEMPLATES[0] | {"DIRS": [tmp_path]}]
+    assert "night" in names(listing())

@@ -118,3 +118,10 @@ def test_a_template_is_never_evaluated():
     template = "{min.__class__} {min:>9} {min}"
     [issue] = issues(Integer(min=2, messages={"min_value": template}).check, 1)
     assert issue.message == "{min.__class__} {min:>9} 2"
+
+
+def test_an_error_can_be_rebuilt_from_arguments_that_were_turned_into_text():
+    error = eon.CheckError([eon.Issue(("a",), "blank", "Must not be blank.")])
+    assert eon.CheckError(*error.args).issues == error.issues
+    assert str(eon.CheckError(str(error))) == "a: Must not be blank."
+    assert eon.CheckError(["One.", "Two."]).issues[1].message == "Two."

@@ -19,6 +19,7 @@ from eon._engine.rejection import CRASHES, Problem, Rejected, from_callback, rej
 from eon._engine.schema import own_schema
 from eon._equality import same
 from eon._form_text import FormText
+from eon._host import host
 from eon._markers import FAILED
 from eon._messages import _
 from eon._spelling import Spelling
@@ -77,6 +78,8 @@ class PrimNode(Node):
         fixed, lenient = arguments.fixed, mode.op is Op.DUMP
 
         def function(term: Any, run: Run, depth_left: int, *values: Any) -> Any:
+            if isinstance(term, host.lazy_text):
+                term = str(term)
             params = fixed
             if params is None:
                 inputs = dict(zip(needs, values, strict=True))

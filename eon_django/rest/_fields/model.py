@@ -13,6 +13,7 @@ from rest_framework.fields import SkipField, empty
 
 from eon.adapters import ABSENT
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
+from eon_django._wrapped import unwrapped
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.formats import Format, format_for
 from eon_django.rest._fields.metadata import LIMITS, stand_in
@@ -84,4 +85,5 @@ class ColumnField(EonField):
     def to_representation(self, value: Any) -> Any:
         if isinstance(self._column, DocumentColumn):
             return self._column.document(value)
+        value = unwrapped(self._column, value, self._given)
         return value if is_empty(value) else super().to_representation(value)

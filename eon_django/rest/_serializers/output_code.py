@@ -20,6 +20,7 @@ from rest_framework.relations import PKOnlyObject
 
 from eon.adapters import Code
 from eon_django._columns import DocumentColumn, Unchecked
+from eon_django._wrapped import may_wrap
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._serializers.class_plan import Layout
@@ -172,6 +173,7 @@ class _OutputWriter:
             or not settings.USE_TZ
             or any(len(info.source) != 1 for info in infos.values())
             or (is_column and isinstance(field._column, DocumentColumn))
+            or (is_column and may_wrap(field._column))
         ):
             self.leave(name)
             return
