@@ -19,7 +19,11 @@ def sandbox(*, may_query: bool) -> Iterator[None]:
     """Roll back all that is written. Without ``may_query``, let no query through."""
     with ExitStack() as stack:
         for connection in connections.all():
-            if not (may_query and _begin(stack, connection.alias)):
+            # A refused write would spoil the request's own transaction, but for a savepoint.
+            has_begun = (may_query or connection.in_atomic_block) and _begin(
+                stack, connection.alias
+            )
+            if not (may_query and has_begun):
                 stack.enter_context(connection.execute_wrapper(_refuse))
         yield
 

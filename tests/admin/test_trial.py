@@ -230,6 +230,17 @@ def test_staff_cannot_have_a_type_query(staff_client, lookup):
     assert Group.objects.count() == 1
 
 
+def test_a_refused_write_does_not_spoil_the_transaction_of_the_request(staff_client, lookup):
+    @eon.register
+    class Writer(eon.Prim):
+        def validate(self, term, params):
+            return Group.objects.create(name="Written")
+
+    response = staff_client.post(detail_url("writer"), {"term": "1"})
+    assert "queries a database" in Page(response).text("errornote")
+    assert Group.objects.count() == 1
+
+
 def test_what_a_type_writes_is_rolled_back(admin_client, lookup):
     assert "Whistleblowers" in try_it(admin_client, "lookup", term="1").text("value")
     assert Group.objects.count() == 1
