@@ -34,6 +34,10 @@ class Record:
         self.fields: Mapping[str, Description] = self.description.fields
 
 
+#: The record of a class that has no decl.
+NO_RECORD = Record({}, "")
+
+
 def inherited_decls(cls: type) -> list[Any]:
     """Return each ``eon_decl`` among a class's bases, nearest first, up to one that is ``None``."""
     decls = (vars(base)["eon_decl"] for base in cls.__mro__ if "eon_decl" in vars(base))

@@ -14,6 +14,7 @@ from django.utils.translation import get_language, gettext
 
 import eon
 from eon_django._errors import rejections
+from eon_django._relations import identify
 from eon_django._settings import limits
 from eon_django._timezones import storage_timezone
 
@@ -28,6 +29,7 @@ def install() -> None:
         rejections=rejections,
         unwrap=_unwrap,
         lazy_text=(Promise,),
+        identify=identify,
         discover=discover_types,
         debug=lambda: settings.DEBUG,
     )

@@ -132,9 +132,12 @@ class RowWalk(Walk):
     # From columns to values
 
     def stored(self, key: Any) -> Any:
+        return self.stored_in(self.row, key)
+
+    def stored_in(self, row: models.Model, key: str) -> Any:
         column, description = self.columns[key], self.description(key)
-        value = column_value(self.row, key, description)
-        if value is ABSENT and self.creating and key in self.plan.taken:
+        value = column_value(row, key, description)
+        if value is ABSENT and row._state.adding and self.creating and key in self.plan.taken:
             return self._on_saving(key, column)
         if description is None or value is ABSENT or is_empty(value):
             return value
@@ -143,12 +146,19 @@ class RowWalk(Walk):
         member = self.restore(key, value) if description.widget == "select" else None
         return member if isinstance(member, Enum) else value
 
-    def _on_saving(self, key: str, column: Column) -> Any:
-        """Return what a new row's empty column will get, for the types that take from it."""
+    def set_on_saving(self, key: str, attribute: Any) -> Any:
+        """Return what a new row's column will get in place of an attribute, or `ABSENT`."""
+        column = self.columns[key]
         if getattr(column, "auto_now", False) or getattr(column, "auto_now_add", False):
             return from_django(column.pre_save(copy_row(self.row), add=True))
-        if is_expression(column_attribute(self.row, key)) and column.has_db_default():
+        if is_expression(attribute) and column.has_db_default():
             return from_django(evaluate(column.db_default, column, self.row, {}))
+        return ABSENT
+
+    def _on_saving(self, key: str, column: Column) -> Any:
+        """Return what a new row's empty column will get, for the types that take from it."""
+        if (value := self.set_on_saving(key, column_attribute(self.row, key))) is not ABSENT:
+            return value
         if not (column.blank or any(map(self.can_set, (column.name, column.attname)))):
             warn_once(
                 f"{type(self.row).__name__}.{column.name} supplies a parameter, but has no value "

@@ -31,6 +31,10 @@ class Submit:
     context: Layer = dict
     #: Gives the names that the form does not show, if the form is known.
     secrets: Callable[[], Iterable[str]] | None = None
+    #: The form's `RuleFields`, if the form is known.
+    fields: Any = None
+    #: The row before the form was cleaned for the first time.
+    original: models.Model | None = None
 
 
 def begin_submit(instance: models.Model) -> Submit:

@@ -42,6 +42,7 @@ INSTALLED_APPS = [
     "tests.compatibility.compatibility_app",
     "tests.models.models_app",
     "tests.rest.rest_app",
+    "tests.rules.rules_app",
     "tests.secrets.secrets_app",
     "tests.views.views_app",
 ]

@@ -93,7 +93,7 @@ class _Comparison:
         after = self._narrowed(after)
         if depth_left < 1 or (after and (after.value is FAILED or _is_opaque(after.value))):
             return None
-        before = self._narrowed(before)
+        before = None if before and before.value is FAILED else self._narrowed(before)
         if before and after and not _is_same_type(before.node, after.node):
             cleared = self._inside(before, None, sent, depth_left)
             return joined(cleared, self._inside(None, after, sent, depth_left))

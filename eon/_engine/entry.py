@@ -10,10 +10,9 @@ from eon._diffs import Diff, diff_docs
 from eon._engine.change import STORED, Side, may_judge_change, reading, with_change_rules
 from eon._engine.documents import require_bson
 from eon._engine.merging import Whole
-from eon._engine.modes import DUMP, READ, Op
+from eon._engine.modes import DUMP, Op
 from eon._engine.needs import Inputs, require_sources
 from eon._engine.rejection import Rejected, reporting
-from eon._engine.rules import EVERYTHING
 from eon._engine.secrets import SecretNames, Secrets
 from eon._host import host
 from eon._markers import ABSENT
@@ -67,15 +66,6 @@ class Entry:
         read = partial(function, term, run, depth_left, *self.close())
         return with_change_rules(read, node, self.inputs, run, before, ABSENT)
 
-    def replace(self, stored: Any, term: Any, run: Run) -> Any:
-        """Read a term that takes the place of a stored value."""
-        read = partial(self.node.function(READ), term, run, host.limits.max_depth, *self.close())
-        return self._change(read, Side(self.node, stored, self.inputs), EVERYTHING, run)
-
-    def _change(self, produce: Callable[[], Any], before: Side, sent: Any, run: Run) -> Any:
-        with reporting(self.secrets()):
-            return with_change_rules(produce, self.node, self.inputs, run, before, sent)
-
     def call(self, mode: Mode, term: Any, run: Run) -> Any:
         arguments = self._arguments
         if arguments is None:
@@ -118,13 +108,14 @@ class Entry:
         return None if equal(old, new) else diff_docs(before, after) or None
 
     def update(self, stored: Any, changes: Any, old: Inputs, run: Run) -> Any:
-        if isinstance(changes, Whole):
-            return self.replace(stored, changes, run)
         self.close()
         run = run.remembering()
-        depth = host.limits.max_depth
-        merge = partial(self.node.update, stored, changes, old, self.inputs, run, depth)
-        return self._change(merge, Side(self.node, stored, old), changes, run)
+        node, inputs, depth = self.node, self.inputs, host.limits.max_depth
+        produce = partial(node.update, stored, changes, old, inputs, run, depth)
+        if isinstance(changes, Whole):
+            produce = partial(node.read, changes, inputs, run, depth)
+        with reporting(self.secrets()):
+            return with_change_rules(produce, node, inputs, run, Side(node, stored, old), changes)
 
     def adopt(self, attribute: Any, run: Run) -> Any:
         self.close()

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple, cast
 
 from eon._diffs import Diff
+from eon._engine.change import Side, judge_change, may_judge_change
 from eon._engine.comparing import equal
 from eon._engine.entry import Entry
 from eon._engine.linker import link
 from eon._engine.modes import READ, TRACE, Run
 from eon._engine.needs import Inputs, supply
 from eon._engine.overrides import override
+from eon._engine.rules import EVERYTHING
 from eon._engine.secrets import SecretNames
 from eon._engine.shapes import shared
 from eon._engine.tracing import Tracer, Visit
@@ -78,9 +80,16 @@ class Binding:
         """Return the value of a term, or raise `CheckError`."""
         return self._entry.call(READ, term, self._run)
 
-    def replace(self, stored: Any, term: Any) -> Any:
-        """As `read`, with the value that rules about a change compare it with. Provisional."""
-        return self._entry.replace(stored, term, self._run)
+    def judge_change(self, old: Callable[[], Any], new: Any, sent: Any = EVERYTHING) -> None:
+        """Run the rules about a change on a checked value, or raise `CheckError`. Provisional.
+
+        ``old`` gives the stored value, if any, and ``sent`` is the term of a partial update.
+        """
+        entry = self._entry
+        if may_judge_change(entry.node):
+            before, after = (Side(entry.node, each, entry.inputs) for each in (old(), new))
+            if rejected := judge_change(before, after, sent, self._run):
+                raise rejected.error(entry.secrets())
 
     def adopt(self, attribute: Any) -> Any:
         """Return a valid value as it is, and read anything else as a term.

@@ -127,6 +127,11 @@ class Description:
         return declared.rules if declared else ()
 
     @property
+    def has_change_rules(self) -> bool:
+        """Whether this type, or one that is declared in it, has a rule about a change."""
+        return any(each.has_change_rules and not each.dynamic for each in self._whole.reachable())
+
+    @property
     def depends_on(self) -> dict[Hashable, list[str]]:
         """For a field: the siblings that it or its parts take from, and the parameters taken."""
         found: dict[Hashable, list[str]] = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any
@@ -46,7 +47,7 @@ class PlannedRule(BoundRule):
         self.scope = scope
         #: The keys that it reads, and the way into each. A parameter is traced to its source.
         self.ways = [way for each in self.reads if (way := _source(each.way))]
-        self.keys = {way.key for way in self.ways}
+        self.keys: set[Any] = {way.key for way in self.ways}
 
 
 def _source(way: Route) -> Route | None:
@@ -72,7 +73,7 @@ class Rules:
         for each in lists:
             self._add(each, None)
         #: The keys whose values the rules read.
-        self.keys = {key for rule in self.all for key in rule.keys}
+        self.keys: set[Any] = {key for rule in self.all for key in rule.keys}
         self._typed = list(dict.fromkeys(key for scope in scopes for key in scope.keys.values()))
 
     def _add(self, declared: RuleList, scope: Scope | None) -> None:
@@ -112,6 +113,11 @@ class Rules:
         """Return whether a walk has any rule to run, beyond what reading each key does."""
         return bool(self.all or self.changing)
 
+    def without(self, left_out: Collection[PlannedRule]) -> Rules:
+        fewer = copy(self)
+        fewer.all = [rule for rule in self.all if rule not in left_out]
+        return fewer
+
     def sentences(self) -> list[str]:
         scene = Scene(ANY_RECORD, Run(), {}.get)
         return [rule.describe(scene) for rule in self.all]
@@ -140,9 +146,13 @@ class Rules:
         return partial(_holds, out.compile())
 
 
-@lru_cache(maxsize=512)
 def own_rules(plan: Plan) -> Rules:
-    return Rules(plan)
+    """Return the ``rules`` that a subclass of `Plan` has, or else those of its `Rec`s."""
+    found: Rules | None = getattr(plan, "rules", None)
+    return _of_recs(plan) if found is None else found
+
+
+_of_recs = lru_cache(maxsize=512)(Rules)
 
 
 def _holds(function: Callable[..., bool], values: Any, context: Any) -> bool:

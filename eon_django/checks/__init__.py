@@ -4,6 +4,7 @@ from eon_django.checks._constraints import check_constraints
 from eon_django.checks._decls import check_registered_types, check_uses
 from eon_django.checks._forms import check_model_forms
 from eon_django.checks._models import check_models
+from eon_django.checks._rules import check_rules
 from eon_django.checks._serializers import check_stock_serializers
 from eon_django.checks._settings import check_settings
 from eon_django.checks._sources import check_sources
@@ -17,6 +18,7 @@ CHECKS = (
     check_models,
     check_constraints,
     check_model_forms,
+    check_rules,
     check_sources,
     check_stock_serializers,
     check_unread,

@@ -62,13 +62,13 @@ def _check_keys(use: Use, description: Description, owner: Any) -> Iterator[chec
 
 def _message(use: Use, text: str, hint: str, owner: Any, id: str) -> checks.CheckMessage:
     """Return an error; or a warning, if the field that is missing may be added at run time."""
-    if use.kind == "form" and any(map(_may_add_fields, use.owner.__mro__)):
+    if use.kind == "form" and any(map(may_add_form_fields, use.owner.__mro__)):
         hint += " If __init__() adds the field, silence this warning."
         return checks.Warning(text, hint, owner, "eon.W002")
     return checks.Error(text, hint, owner, id)
 
 
-def _may_add_fields(cls: type) -> bool:
+def may_add_form_fields(cls: type) -> bool:
     is_library = cls is object or cls.__module__.startswith((forms.__name__, "eon_django."))
     return "__init__" in vars(cls) and not is_library
 

@@ -25,9 +25,12 @@ def check_models(
 
 def _check(model: type[models.Model]) -> Iterator[checks.CheckMessage]:
     before_model = model.__mro__[: model.__mro__.index(models.Model)]
-    if getattr(model, "eon_decl", None) is not None and EonModelMixin not in before_model:
+    declared = [
+        name for name in ("eon_decl", "eon_rules") if getattr(model, name, None) is not None
+    ]
+    if declared and EonModelMixin not in before_model:
         yield checks.Error(
-            "eon_decl has no effect without EonModelMixin before Model among the bases.",
+            f"{declared[0]} has no effect without EonModelMixin before Model among the bases.",
             f"Write class {model.__name__}(EonModelMixin, models.Model).",
             model,
             "eon.E004",

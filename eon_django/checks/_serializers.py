@@ -32,7 +32,7 @@ def check_stock_serializers(app_configs: Apps = None, **kwargs: Any) -> list[che
     return [each for cls in stock for each in (*_unchecked(cls, plans), *_orphans(cls, plans))]
 
 
-def _writable(cls: Any) -> dict[str, Any]:
+def writable_sources(cls: Any) -> dict[str, Any]:
     """Return the sources that a serializer writes, each with its declared field or ``None``.
 
     They are read from the class, because an instance may need a request.
@@ -57,7 +57,9 @@ def _writable(cls: Any) -> dict[str, Any]:
 def _unchecked(cls: Any, plans: _Plans) -> Iterator[checks.CheckMessage]:
     model = model_of(cls)
     for plan in plans.get(model, ()):
-        if names := [name for name in _writable(cls) if plan.describe(name) or name in plan.taken]:
+        if names := [
+            name for name in writable_sources(cls) if plan.describe(name) or name in plan.taken
+        ]:
             yield checks.Warning(
                 f"It writes {', '.join(names)} without checking {model.__name__}.eon_decl.",
                 f"Make {cls.__name__} inherit from EonModelSerializer. If it only shows rows, "
@@ -68,7 +70,7 @@ def _unchecked(cls: Any, plans: _Plans) -> Iterator[checks.CheckMessage]:
 
 
 def _orphans(cls: Any, plans: _Plans) -> Iterator[checks.CheckMessage]:
-    writable = _writable(cls)
+    writable = writable_sources(cls)
     for relation in model_of(cls)._meta.related_objects:
         source, link = relation.get_accessor_name(), relation.field
         field = writable.get(source)

@@ -15,12 +15,14 @@ from rest_framework.serializers import Serializer
 
 import eon
 from eon.adapters import Description, describe
+from eon.rules import Rule
 from eon_django._decls import dropped_recs, inherited_decls
+from eon_django._model_rules import meta_rules
 from eon_django._uses import Use, all_uses, is_lasting, subclasses
 from eon_django.checks._classes import Apps, is_in, label, meta_option, project_classes
 from eon_django.forms import EonForm, EonFormMixin
 from eon_django.forms._forms import FIELD_OPTIONS
-from eon_django.rest import EonSerializer
+from eon_django.rest import EonModelSerializer, EonSerializer
 from eon_django.rest._serializers.options import is_type
 
 _Messages = Iterator[checks.CheckMessage]
@@ -89,11 +91,12 @@ def _is_read_as(spec: Any, part: Description) -> bool:
 def _reads(cls: Any) -> list[str]:
     """Return the declarations that a form or a serializer reads."""
     if issubclass(cls, EonSerializer):
-        return ["Meta.decl", "Meta.unknown"]
+        own = ["Meta.clean_model"] if issubclass(cls, EonModelSerializer) else []
+        return ["Meta.decl", "Meta.unknown", "Meta.rules", *own]
     if issubclass(cls, EonForm):
-        return ["Meta.decl", "eon_decl"]
+        return ["Meta.decl", "eon_decl", "Meta.rules", "eon_rules"]
     is_mixed = issubclass(cls, forms.BaseForm) and not _has_late_mixin(cls)
-    return ["eon_decl"] if is_mixed and issubclass(cls, EonFormMixin) else []
+    return ["eon_decl", "eon_rules"] if is_mixed and issubclass(cls, EonFormMixin) else []
 
 
 def _has_late_mixin(cls: Any) -> bool:
@@ -104,7 +107,10 @@ def _unread_decls(cls: Any) -> _Messages:
     if issubclass(cls, models.Model):
         return  # That is `eon.E004`.
     declared = {"eon_decl": getattr(cls, "eon_decl", None), "Meta.decl": meta_option(cls, "decl")}
+    declared["eon_rules"] = getattr(cls, "eon_rules", None)
+    declared["Meta.rules"] = meta_option(cls, "rules") if _has_meta_rules(cls) else None
     if issubclass(cls, Serializer):
+        declared["Meta.clean_model"] = meta_option(cls, "clean_model") or None
         # To an EonSerializer, a Rec in its body is a field.
         declared["eon_decl"] = cls._declared_fields.get("eon_decl", declared["eon_decl"])
         declared["Meta.unknown"] = meta_option(cls, "unknown")
@@ -122,18 +128,30 @@ def _unread_decls(cls: Any) -> _Messages:
 
 def _admin_decls(app_configs: Apps) -> _Messages:
     for cls in filter(is_lasting, subclasses(BaseModelAdmin)):
-        if getattr(cls, "eon_decl", None) is not None and is_in(app_configs, cls):
-            text = "eon_decl has no effect, because this class does not read it."
+        names = [name for name in ("eon_decl", "eon_rules") if getattr(cls, name, None) is not None]
+        if names and is_in(app_configs, cls):
+            text = f"{names[0]} has no effect, because this class does not read it."
             hint = "Move it to the model, or to an EonModelForm that is this class's form."
             yield checks.Warning(text, hint, label(cls), "eon.W009")
 
 
+def _has_meta_rules(cls: Any) -> bool:
+    try:
+        return bool(meta_rules(cls))
+    except eon.DeclError:
+        return True
+
+
 def _way_to_be_read(cls: Any, name: str) -> str:
+    if name == "Meta.clean_model":
+        return f"Make {cls.__name__} inherit from EonModelSerializer."
     if issubclass(cls, Serializer):
-        option = "Meta.decl" if name == "eon_decl" else name
+        option = name.replace("eon_", "Meta.")
         return f"Use {option} on an EonSerializer or an EonModelSerializer."
-    if name == "eon_decl":
+    if name.startswith("eon_"):
         return f"Write class {cls.__name__}(EonFormMixin, ...)."
+    if name == "Meta.rules":
+        return "Only EonForm reads Meta.rules. With EonFormMixin, use eon_rules."
     return "Only EonForm makes fields from Meta.decl. With EonFormMixin, use eon_decl."
 
 
@@ -152,6 +170,10 @@ def _dropped_recs(cls: Any) -> _Messages:
         )
 
 
+def _holds_rules(attribute: Any) -> bool:
+    return isinstance(attribute, list | tuple) and any(isinstance(e, Rule) for e in attribute)
+
+
 def _misspellings(cls: Any) -> _Messages:
     """Yield warnings for near misses only: other libraries have options of their own."""
     options = [name.removeprefix("Meta.") for name in _reads(cls) if name.startswith("Meta.")]
@@ -163,8 +185,11 @@ def _misspellings(cls: Any) -> _Messages:
         if near and name not in options:
             meant[f"Meta.{name}"] = f"Meta.{near[0]}"
     for name in vars(cls):
-        if name != "eon_decl" and get_close_matches(name, ["eon_decl"], cutoff=0.85):
-            meant[name] = "eon_decl"
+        near = get_close_matches(name, ["eon_decl", "eon_rules"], n=1, cutoff=0.85)
+        if near and near[0] != name:
+            meant[name] = near[0]
+        elif name == "rules" and _holds_rules(vars(cls)[name]):
+            meant[name] = "Meta.rules" if issubclass(cls, Serializer) else "eon_rules"
     for name, near_name in meant.items():
         text, hint = f"{name} is not an option.", f"Did you mean {near_name}?"
         yield checks.Warning(text, hint, label(cls), "eon.W014")

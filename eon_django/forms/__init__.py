@@ -2,5 +2,6 @@
 
 from eon_django.forms._field import EonFormField
 from eon_django.forms._forms import EonForm, EonFormMixin, EonModelForm
+from eon_django.forms._inlines import all_valid
 
-__all__ = ["EonForm", "EonFormField", "EonFormMixin", "EonModelForm"]
+__all__ = ["EonForm", "EonFormField", "EonFormMixin", "EonModelForm", "all_valid"]

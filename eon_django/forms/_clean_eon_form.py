@@ -7,11 +7,12 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ImproperlyConfigured, ValidationError
 
 import eon
-from eon.adapters import ABSENT, FAILED, Checked
+from eon.adapters import ABSENT, FAILED, Checked, Rules
 from eon_django._columns import is_empty
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._base_field import TypedField
 from eon_django.forms._clean_stock_form import FormWalk, clean_field
+from eon_django.forms._form_rules import bind_rules, instance_rules
 from eon_django.forms._form_state import FormState, class_fields
 from eon_django.forms._nested import Group, add_issue
 
@@ -139,6 +140,35 @@ class EonFormWalk(FormWalk):
             form.add_error(first, ValidationError([]))
         elif key in self.columns and key not in self._names:
             self.cleaning.failed.add(key)
+
+    # Rules
+
+    def rules(self) -> Rules:
+        state, form = self.state, self.form
+        declared = instance_rules(form)
+        if not (declared or (state.own and state.own.description.rules)):
+            return super().rules()
+        keys = [state.path(name)[0] for name in state.names()]
+        model = None if self.row is None else type(self.row)
+        return bind_rules(type(form), self.plan, declared, keys, form.fields, model)
+
+    def offers(self, key: Any) -> bool:
+        return self.state.rule_fields.has(key)
+
+    def is_entered(self, key: Any) -> bool:
+        return key in self.cleaning.changed
+
+    def related_rows(self, key: Any) -> Any:
+        if key not in self._names:
+            return super().related_rows(key)
+        rows = self.value(key)
+        if rows is FAILED or self.relations[key].is_single:
+            return rows
+        return [] if rows is ABSENT else list(rows)
+
+    def refuse(self, key: Any, issues: list[eon.Issue]) -> None:
+        for issue in issues:
+            add_issue(self.form, issue)
 
 
 def _sort(entries: dict[str, Any], order: Any) -> None:

@@ -11,7 +11,7 @@ from django.forms.models import InlineForeignKeyField
 
 from eon.adapters import ABSENT, FAILED, Checked, Sent
 from eon_django._columns import is_empty
-from eon_django._row_walk import RowWalk
+from eon_django._rule_walk import RuleWalk
 from eon_django._timezones import from_django
 from eon_django.forms._form_state import FormState
 from eon_django.forms._secrets import secret_names
@@ -28,7 +28,7 @@ def clean_field(form: forms.BaseForm, name: str) -> Any:
     return bound.field._clean_bound_field(bound)  # type: ignore[attr-defined]
 
 
-class FormWalk(RowWalk):
+class FormWalk(RuleWalk):
     """It reports nothing: Django will come to each field, and the model to each column."""
 
     def __init__(self, state: FormState) -> None:
@@ -46,6 +46,21 @@ class FormWalk(RowWalk):
 
     def secrets(self) -> Iterable[str]:
         return secret_names(self.state)
+
+    def has_old_values(self) -> bool:
+        return self.row is not None and not self.creating
+
+    def before_change(self, key: Any) -> Any:
+        before = self.state.before  # An earlier cleaning has changed the instance.
+        return (
+            self.stored_in(before, key) if before and key in self.columns else self.old_value(key)
+        )
+
+    def label(self, key: Any, rest: tuple[str, ...]) -> str:
+        return self.state.rule_fields.label(key, rest)
+
+    def choice_label(self, key: Any, rest: tuple[str, ...], constant: Any) -> str | None:
+        return self.state.rule_fields.choice_label(key, rest, constant)
 
     def sent(self, key: Any) -> Any:
         if key not in self.form.fields:

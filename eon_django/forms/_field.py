@@ -192,7 +192,11 @@ class EonFormField(TypedField):
     def _check(self, given: Any, *, is_value: bool = False) -> Any:
         if self._form is not None:
             walk = current_walk(form_state(self._form))
-            return (walk.adopt if is_value or given is ABSENT else walk.read)(self._name, given)
+            value = (walk.adopt if is_value or given is ABSENT else walk.read)(self._name, given)
+            # An Eon form's walk does this itself, and a model does it for its columns.
+            if not (walk.state.sees_siblings or self._name in walk.columns):
+                Binding(self.type, context=walk.state.context()).judge_change(lambda: None, value)
+            return value
         if given is ABSENT and not self._description.optional:
             return ABSENT
         check = Binding({"": self.type}).fields()

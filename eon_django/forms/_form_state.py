@@ -16,11 +16,13 @@ import eon
 from eon.adapters import ABSENT, Decl, Display, Memo, Plan
 from eon_django._columns import columns, is_empty
 from eon_django._context import LazyContext, own_context, request_context
-from eon_django._decls import Record, model_decls, model_record
+from eon_django._decls import NO_RECORD, Record, model_decls, model_record
 from eon_django._stored import column_value
 from eon_django._timezones import from_django
 from eon_django.forms._base_field import TypedField
+from eon_django.forms._form_rules import instance_rules
 from eon_django.forms._post_clean import post_clean
+from eon_django.forms._rule_fields import RuleFields
 
 #: A typed field's name, the identity of its type, the type, and whether it sees no siblings.
 #: Equal types may still give members of different enums.
@@ -107,8 +109,8 @@ class FormState:
         return state
 
     def has_types(self) -> bool:
-        """Return whether any type has a say in the form's fields."""
-        if self.own or self.model:
+        """Return whether any type or rule has a say in the form's fields."""
+        if self.own or self.model or instance_rules(self.form):
             return True
         return any(isinstance(field, TypedField) for field in self.form.fields.values())
 
@@ -123,6 +125,10 @@ class FormState:
     @cached_property
     def model(self) -> Record | None:
         return None if self.instance is None else model_record(type(self.instance))
+
+    @cached_property
+    def rule_fields(self) -> RuleFields:
+        return RuleFields(self.form)
 
     @property
     def parents(self) -> dict[str, models.Model]:
@@ -166,7 +172,7 @@ class FormState:
         """The plan for the fields as they are now. Forms that are alike share one."""
         parts = [self.own, *self.form.fields, *self.form.fields.values()]
         if self._planned is None or self._planned[0] != parts:
-            declared = {*(self.own.fields if self.own else ()), *(self.model or _NO_RECORD).fields}
+            declared = {*(self.own.fields if self.own else ()), *(self.model or NO_RECORD).fields}
             typed = []
             for name, field in self.form.fields.items():
                 if isinstance(field, TypedField):
@@ -210,7 +216,7 @@ class FormState:
         given = form.initial.get(name)
         if self.instance is not None and column is not None:
             if column.is_relation or given is None or _is_attribute(given, self.instance, name):
-                description = (self.model or _NO_RECORD).fields.get(name)
+                description = (self.model or NO_RECORD).fields.get(name)
                 value = column_value(self.instance, name, description)
                 # The row that an inline offers for adding is not tied to its parent yet.
                 return self.parents.get(name, ABSENT) if value is ABSENT else value
@@ -248,9 +254,6 @@ def _is_attribute(given: Any, row: models.Model, name: str) -> bool:
     """Return whether something is what a row holds. A descriptor may wrap that anew each time."""
     held = vars(row).get(name)
     return given is held or (isinstance(held, str) and not isinstance(given, str) and given == held)
-
-
-_NO_RECORD = Record({}, "")
 
 
 @lru_cache(maxsize=512)

@@ -47,6 +47,8 @@ class EonFormMixin(_Base):
 
     #: A dict of types by field name, or a `Rec`. A subclass's extends its parent's.
     eon_decl: Any
+    #: How the fields must go together: a list from `eon.rules`. A subclass's extend its parent's.
+    eon_rules: Any
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)
@@ -128,8 +130,9 @@ class _EonFormClass(DeclarativeFieldsMetaclass):
 class EonForm(EonFormMixin, forms.Form, metaclass=_EonFormClass):
     """A form with a field for each key of ``Meta.decl``, a dict of types or a `Rec`.
 
-    ``Meta`` may also have ``widgets``, ``labels``, ``help_texts``, ``error_messages`` and
-    ``localized_fields``, as in a model form. A declared field replaces the one of its name.
+    ``Meta`` may also have ``rules``; and ``widgets``, ``labels``, ``help_texts``,
+    ``error_messages`` and ``localized_fields``, as in a model form.
+    A declared field replaces the one of its name.
     """
 
     _eon_fields: ClassVar[Record | None]

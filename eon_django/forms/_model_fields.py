@@ -19,9 +19,11 @@ import eon
 from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
 from eon_django._decls import model_plan, model_record
+from eon_django._model_rules import is_declaring
 from eon_django._storable import require_storable
 from eon_django._stored import as_saved
 from eon_django._wrapped import unwrapped
+from eon_django.forms._base_field import TypedField
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
 from eon_django.forms._form_state import FormState, form_state
@@ -280,12 +282,18 @@ def column_formfield(column: Column, formfield: Callable[..., Any], **kwargs: An
     return stock
 
 
+def is_hooked(field: Any) -> bool:
+    """Return whether a field ties any form that has it to its model's decl and rules."""
+    binds = getattr(getattr(field, "bound_field_class", None), "func", None)
+    return isinstance(field, TypedField) or binds is _bind_stock
+
+
 def _bind_stock(
     column: Column, cls: Any, is_chosen: bool, form: Any, field: forms.Field, name: str
 ) -> Any:
-    """Tie a form to its model's decl, through a column that keeps its stock field."""
+    """Tie a form to its model's decl and rules, through a column that keeps its stock field."""
     # A proxy's decl hooks its parent's columns too, and the parent's forms are left alone.
-    is_typed = isinstance(form, forms.BaseModelForm) and model_record(type(form.instance))
+    is_typed = isinstance(form, forms.BaseModelForm) and is_declaring(form.instance)
     if is_typed and name == column.name:
         record = form_state(form).model
         is_declared = is_chosen or name in getattr(form, "declared_fields", ())

@@ -41,7 +41,8 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
 def _hand_over(state: FormState, instance: models.Model) -> Submit:
     end_submit(instance)
     submit, cleaning = begin_submit(instance), state.cleaning
-    state.before = submit.before
+    state.before = submit.original = state.before or submit.before
+    submit.fields = state.rule_fields
     submit.checked = cleaning.checked | cleaning.changed
     submit.failed, submit.memo = {*state.form.errors, *cleaning.failed}, cleaning.memo
     submit.context, submit.secrets = state.form_context, partial(secret_names, state)

@@ -1,26 +1,28 @@
-"""``full_clean()`` of the columns in a model's ``eon_decl``."""
+"""``full_clean()`` of the columns in a model's ``eon_decl``, and of its rules."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 
 import eon
-from eon.adapters import ABSENT, FAILED, Checked, Converted
+from eon.adapters import ABSENT, FAILED, Checked, Converted, Rules
 from eon_django._columns import DocumentColumn
 from eon_django._context import LazyContext, own_context
 from eon_django._decls import Record, model_plan, password_columns
 from eon_django._errors import validation_error, worded_error
-from eon_django._row_walk import RowWalk
+from eon_django._model_rules import model_rules
+from eon_django._rule_walk import RuleWalk
 from eon_django._storable import require_storable
 from eon_django._stored import column_attribute, column_value, is_expression
 from eon_django._submit import current_submit
 
 
-class RowCleaning(RowWalk):
+class RowCleaning(RuleWalk):
     """Runs each type and then its column's own validation, adding to ``errors``.
 
     The other columns have been cleaned already, and their errors are in ``errors``.
@@ -47,6 +49,9 @@ class RowCleaning(RowWalk):
         self.creating = instance._state.adding
         #: The columns that were left as they are, because a sibling failed.
         self.skipped: set[str] = set()
+        self._form = submit.fields if submit else None
+        if self._form is not None:
+            self._form.model_walk = self
 
     def can_set(self, key: Any) -> bool:
         column = self.columns[key]
@@ -140,3 +145,79 @@ class RowCleaning(RowWalk):
             return self._submit.secrets()
         excluded = [name for name, each in self.columns.items() if each.name in self._excluded]
         return [*excluded, *password_columns(type(self._instance))]
+
+    # Rules
+
+    def rules(self) -> Rules:
+        return self._rules
+
+    @cached_property
+    def _rules(self) -> Rules:
+        return model_rules(type(self._instance))
+
+    def judge_rows(self, names: Collection[str]) -> Mapping[str, list[ValidationError]]:
+        """Run the rules that waited for the rows of a form's inlines, and return their errors."""
+        earlier = {key: len(errors) for key, errors in self._errors.items()}
+        self._errors = {key: list(errors) for key, errors in self._errors.items()}
+        self.run_rules(names)
+        added = {key: errors[earlier.get(key, 0) :] for key, errors in self._errors.items()}
+        return {key: errors for key, errors in added.items() if errors}
+
+    def offers(self, key: Any) -> bool:
+        if self._form is not None:
+            return bool(self._form.saves(key))
+        if key in self.columns:
+            return self.can_set(key)
+        # A form that is not known may have no field for a relation, and could not take its error.
+        has_columns = any(map(self.can_set, self.columns))
+        return self._submit is None and has_columns and key not in self._excluded
+
+    def can_decide(self, key: Any) -> bool:
+        return super().can_decide(key) or bool(self._form and key in self._form.inline_rows)
+
+    def is_entered(self, key: Any) -> bool:
+        if key not in self.columns or not self.is_touched(key):
+            return False
+        return self.columns[key].generated or bool(self.value(key) != self.old_value(key))
+
+    def related_rows(self, key: Any) -> Any:
+        if self._form is None:
+            is_unknown = self.creating or (self._submit and self.relations[key].field.many_to_many)
+            return FAILED if is_unknown else super().related_rows(key)
+        if key in self._form.inline_rows:
+            return self._form.inline_rows[key]
+        return self._form.rows(key) if self._form.saves(key) else super().related_rows(key)
+
+    def kept_attribute(self, key: str) -> Any:
+        return column_attribute(self._instance, key)
+
+    def is_supplied(self, key: str) -> bool:
+        column: Any = self.columns[key]
+        has_parent = column.is_relation and column.get_cached_value(self._instance, None)
+        return self.can_decide(key) or column.generated or bool(has_parent)
+
+    def comes_late(self, key: str) -> Any:
+        # In a form that is not known, it may be a field that has failed.
+        return FAILED if self._submit and self._form is None else super().comes_late(key)
+
+    def before_change(self, key: Any) -> Any:
+        return self.stored_in(self._before, key)
+
+    @cached_property
+    def _before(self) -> models.Model:
+        row, named = self._instance, self.columns
+        if self._submit is not None:
+            return self._submit.original or self._submit.before
+        read = (key for rule in self._rules.all if rule.is_about_change for key in rule.keys)
+        joined = [k for k in read if k in named and named[k].is_relation and named[k].name == k]
+        rows = type(row)._base_manager.db_manager(hints={"instance": row}).filter(pk=row.pk)
+        return (rows.select_related(*joined) if joined else rows).first() or row
+
+    def refuse(self, key: Any, issues: list[eon.Issue]) -> None:
+        self._add(key or NON_FIELD_ERRORS, [validation_error(issue, 1) for issue in issues])
+
+    def label(self, key: Any, rest: tuple[str, ...]) -> str | None:
+        return self._form.label(key, rest) if self._form else None
+
+    def choice_label(self, key: Any, rest: tuple[str, ...], constant: Any) -> str | None:
+        return self._form.choice_label(key, rest, constant) if self._form else None

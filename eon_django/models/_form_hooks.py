@@ -1,6 +1,6 @@
-"""How a stock model form, which asks only the columns, comes to follow ``eon_decl``.
+"""How a stock model form, which asks only the columns, comes to follow its model's decl and rules.
 
-Two public methods are replaced on each column object that a type reads, and one on its model's
+Two public methods are replaced on each column object that they read, and one on its model's
 ``_meta``. No class is changed.
 """
 
@@ -18,6 +18,7 @@ import eon
 from eon_django._columns import Column, columns
 from eon_django._decls import Record, model_plan, model_record
 from eon_django._expressions import input_columns
+from eon_django._model_rules import PK, bound_rules, class_rules, is_declaring, model_rules
 from eon_django._submit import begin_submit
 
 _HOOKS = ("formfield", "save_form_data")
@@ -39,6 +40,7 @@ def _add_field(model: type[models.Model], add: Any, field: Any, *args: Any, **kw
         owner: Any = field.model
         owner._eon_copies = {**getattr(owner, "_eon_copies", {}), field.name: original.name}
     model_plan.cache_clear()
+    bound_rules.cache_clear()
     _connect(model)
 
 
@@ -55,17 +57,17 @@ def disconnect_copy(column: Column) -> Column | None:
 def _connect(model: type[models.Model]) -> None:
     for column in _read_columns(model):
         if "formfield" not in vars(column):
-            vars(column).update(
-                formfield=partial(_formfield, column, column.formfield),
-                save_form_data=partial(_save_form_data, column, column.save_form_data),
-            )
+            vars(column)["formfield"] = partial(_formfield, column, column.formfield)
+            if not column.many_to_many:  # That is saved long after the form is cleaned.
+                save = partial(_save_form_data, column, column.save_form_data)
+                vars(column)["save_form_data"] = save
 
 
 def disconnect_unread() -> None:
     every = apps.get_models(include_swapped=True)
-    typed = [model for model in every if getattr(model, "eon_decl", None) is not None]
+    typed = [model for model in every if is_declaring(model)]
     read = {id(column) for model in typed for column in _read_columns(model)}
-    for column in (column for model in typed for column in model._meta.concrete_fields):
+    for column in (column for model in typed for column in _all_columns(model)):
         if id(column) not in read:
             _disconnect(column)
 
@@ -73,10 +75,34 @@ def disconnect_unread() -> None:
 def _disconnect(column: Column) -> None:
     if getattr(vars(column).get("formfield"), "func", None) is _formfield:
         for name in _HOOKS:
-            del vars(column)[name]
+            vars(column).pop(name, None)
+
+
+def _all_columns(model: type[models.Model]) -> list[Any]:
+    return [*model._meta.concrete_fields, *model._meta.many_to_many]
 
 
 def _read_columns(model: type[models.Model]) -> Iterable[Column]:
+    return [*_read_by_types(model), *_read_by_rules(model)]
+
+
+def _read_by_rules(model: type[models.Model]) -> Iterable[Column]:
+    """A rule that reads related rows or the context needs the form, whichever columns it has."""
+    try:
+        record = model_record(model)
+        if not (class_rules(model) or (record and record.description.rules)):
+            return ()
+        rules = model_rules(model) if apps.models_ready else None
+    except (eon.DeclError, ImproperlyConfigured):
+        rules = None  # A system check will report it.
+    named = columns(model)
+    if rules is None or rules.keys - {*named, PK} or any(rule.context for rule in rules.all):
+        return _all_columns(model)
+    read = [named[key] for key in rules.keys - {PK}]
+    return _all_columns(model) if any(column.generated for column in read) else read
+
+
+def _read_by_types(model: type[models.Model]) -> Iterable[Column]:
     named = columns(model)
     try:
         record = model_record(model)
@@ -117,6 +143,6 @@ def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> 
 
 
 def _save_form_data(column: Column, save: Callable[..., Any], instance: Any, data: Any) -> None:
-    if getattr(instance, "eon_decl", None) is not None:
+    if is_declaring(instance):
         begin_submit(instance).assigned.add(column.name)
     save(instance, data)

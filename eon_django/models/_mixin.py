@@ -13,7 +13,8 @@ from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 
 from eon_django._columns import DocumentColumn, columns
-from eon_django._decls import declared_record, model_record
+from eon_django._decls import NO_RECORD, declared_record, model_record
+from eon_django._model_rules import is_declaring, model_rules
 from eon_django._submit import end_submit
 from eon_django._uses import Use, finder
 from eon_django.models._cleaning import RowCleaning
@@ -27,23 +28,25 @@ else:
 
 
 class EonModelMixin(_Base):
-    """Makes ``full_clean()`` check the columns in ``eon_decl``, and store their values.
+    """Makes ``full_clean()`` check ``eon_decl`` and ``eon_rules``, and store the columns' values.
 
-    Model forms, the admin and `EonModelSerializer` follow the same decl.
+    Model forms, the admin and `EonModelSerializer` follow the same.
     """
 
     __module__ = "eon_django.models"
 
     #: A dict of types by column name, or a `Rec`. A subclass's extends its parents'.
     eon_decl: Any
+    #: How the columns must go together: a list from `eon.rules`. A subclass's extend its parents'.
+    eon_rules: Any
 
     def get_eon_context(self) -> Mapping[str, Any]:
         """Return what `eon.Context` reads. A form's or a serializer's is laid over it."""
         return {}
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
-        record = model_record(type(self))
-        if record is None:
+        record = model_record(type(self)) or NO_RECORD
+        if record is NO_RECORD and not model_rules(type(self)):
             return super().clean_fields(exclude)
         excluded = set(exclude or ())
         errors: dict[str, list[ValidationError]] = {}
@@ -80,7 +83,7 @@ class EonModelMixin(_Base):
 def _connect_forms(sender: type[models.Model], **kwargs: Any) -> None:
     for column in sender._meta.local_fields:
         disconnect_copy(column)
-    if issubclass(sender, EonModelMixin) and getattr(sender, "eon_decl", None) is not None:
+    if issubclass(sender, EonModelMixin) and is_declaring(sender):
         connect_columns(sender)
 
 

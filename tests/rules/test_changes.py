@@ -30,7 +30,7 @@ def test_a_change_is_judged_against_the_old_value():
     assert faults(ORDER.update, {"currency": "EUR"}, {"currency": "USD", "status": "paid"}) == []
     assert faults(ORDER.update, PAID, Whole(currency="USD")) == ["currency immutable"]
     assert faults(ORDER.patch, PAID, replacing("/currency", "USD")) == ["currency immutable"]
-    assert faults(Binding(ORDER).replace, PAID, {"currency": "USD"}) == ["currency immutable"]
+    assert faults(Binding(ORDER).update, PAID, {"currency": "USD"}) == ["currency immutable"]
 
 
 def test_it_runs_beside_other_failures_and_before_validate():

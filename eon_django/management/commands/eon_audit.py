@@ -13,6 +13,8 @@ from django.db import connections, models, router
 import eon
 from eon_django._columns import columns
 from eon_django._decls import model_record
+from eon_django._model_rules import bound_rules, class_rules
+from eon_django._relations import relations
 from eon_django.models._audit import Audit
 
 _BATCH = 500
@@ -21,11 +23,14 @@ _Model = type[models.Model]
 
 
 class Command(BaseCommand):
-    help = "Checks stored rows against today's types. Changes nothing, and exits 1 on findings."
+    help = "Checks stored rows against types and rules. Changes nothing, and exits 1 on findings."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
-            "labels", nargs="*", metavar="app[.Model]", help="By default, every model with a type."
+            "labels",
+            nargs="*",
+            metavar="app[.Model]",
+            help="By default, every model with a type or a rule.",
         )
         parser.add_argument("--format", choices=["text", "json"], default="text")
         parser.add_argument(
@@ -55,10 +60,10 @@ class Command(BaseCommand):
         if not router.allow_migrate_model(database, model) and model._meta.managed:
             return
         total, done = rows.count() if self._shows_progress else 0, 0
-        for batch in _batches(rows.select_related(*_relations(model, audit) or [None])):
+        for batch in _batches(_with_related(rows, audit)):
             self._progress("")
             for row in batch:
-                self._report(label, row.pk, list(audit.issues(row)))
+                self._report(label, row.pk, audit.issues(row))
             done += len(batch)
             self._progress(f"{label}: {done:,} of {total:,} rows")
         self._progress("")
@@ -105,15 +110,20 @@ def _audit(model: _Model, chosen: Sequence[_Model]) -> Audit:
     inherited = [record for parent in parents if (record := model_record(parent))]
     covered = {column for parent in parents for column in parent._meta.concrete_fields}
     own = [column for column in model._meta.concrete_fields if column not in covered]
-    return Audit(model_record(model), own, inherited)
+    told = {rule for parent in parents for rule in class_rules(parent)}
+    rules = [rule for rule in class_rules(model) if rule not in told]
+    return Audit(model_record(model), own, inherited, rules)
 
 
-def _relations(model: _Model, audit: Audit) -> list[Any]:
-    if audit.record is None:
-        return []
-    named = columns(model)
-    used = [*audit.record.fields, *audit.record.description.takes_from(named)]
-    return [name for name in used if named[name].is_relation and named[name].name == name]
+def _with_related(rows: models.QuerySet[Any], audit: Audit) -> models.QuerySet[Any]:
+    """Fetch the related rows that are read along with each batch."""
+    model: Any = rows.model
+    record, named = audit.whole_record, columns(model)
+    read = bound_rules(model, record, audit.rules).keys
+    used = [*record.fields, *record.description.takes_from(named), *read.intersection(named)]
+    joined = [name for name in used if named[name].is_relation and named[name].name == name]
+    rows = rows.select_related(*joined) if joined else rows
+    return rows.prefetch_related(*read.intersection(relations(model)))
 
 
 def _batches(rows: models.QuerySet[Any]) -> Iterator[list[Any]]:

@@ -28,7 +28,7 @@ from django.utils.translation import gettext as _
 
 import eon
 from eon import types
-from eon.adapters import ABSENT, Binding, Data, Spelling, TypeOf, describe, describe_crash
+from eon.adapters import ABSENT, Binding, Data, Spelling, TypeOf, describe, describe_crash, loading
 from eon.types import Tagged
 from eon_django._columns import DocumentColumn, Unchecked, same_json
 from eon_django._errors import validation_error
@@ -41,6 +41,7 @@ from eon_django.models._json.callers import fixture_module
 from eon_django.models._json.defaults import DefaultDocument, with_defaults
 from eon_django.models._json.keys import Part, ScalarColumn, TypedJSONField
 from eon_django.models._json.places import Place
+from eon_django.models._mixin import EonModelMixin
 
 if TYPE_CHECKING:
     import typing_extensions
@@ -163,7 +164,7 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
             if _loaded.can_remember(value):
                 return _loaded.remembering(value, _loaded.Origin(self, text))
             # It has nowhere to keep its text, so it must be fit to be written afresh.
-            self.type.read("json-doc", document)
+            self._read(document)
         except eon.CheckError as error:
             return self._unchecked(document, text, error.issues)
         except Exception as error:
@@ -171,6 +172,10 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
             logger.error("The type of %s failed to read a stored document: %s", self, crash)
             return self._unchecked(document, text, [])
         return value
+
+    def _read(self, document: Any) -> Any:
+        with loading():  # Rules about a change are for `clean`, which knows the row.
+            return self.type.read("json-doc", document)
 
     def _unchecked(self, document: Any, text: str, issues: list[eon.Issue]) -> Any:
         issues = issues or [eon.Issue((), "invalid", _("The stored document cannot be read."))]
@@ -249,7 +254,7 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
     def _value(self, attribute: Any) -> Any:
         """Return a valid value as it is and read anything else as a term, or raise `CheckError`."""
         if isinstance(attribute, Unchecked):
-            return self.type.read("json-doc", attribute.raw)
+            return self._read(attribute.raw)
         return Binding(self.type).adopt(from_django(_loaded.plain(attribute)))
 
     def _write(self, attribute: Any) -> Any:
@@ -289,7 +294,7 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
             return ABSENT
         stored, dumped = json.loads(origin.text), self.document(attribute)
         try:
-            self.type.read("json-doc", stored)
+            self._read(stored)
         except eon.CheckError as old:
             if {(i.path, i.code) for i in error.issues} <= {(i.path, i.code) for i in old.issues}:
                 filled = with_defaults(stored, dumped, self._place)
@@ -354,7 +359,21 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
             if value is not None or self.null:
                 models.Field.validate(self, value, model_instance)
             self.run_validators(value)
+            # A model with the mixin does this with its other rules, in one query.
+            if model_instance is not None and not isinstance(model_instance, EonModelMixin):
+                self._judge_change(value, model_instance)
         return value
+
+    def _judge_change(self, value: Any, row: models.Model) -> None:
+        def stored() -> Any:
+            rows = type(row)._base_manager.db_manager(hints={"instance": row}).filter(pk=row.pk)
+            found = None if row._state.adding else rows.values_list(self.attname, flat=True).first()
+            return None if isinstance(found, Unchecked) else from_django(found)
+
+        try:
+            Binding(self.type).judge_change(stored, from_django(_loaded.plain(value)))
+        except eon.CheckError as error:
+            raise ValidationError([validation_error(issue) for issue in error.issues]) from None
 
     def _cleaned(self, attribute: Any) -> Any:
         if attribute is None and self.null:
@@ -415,7 +434,7 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
         if fixture:
             return self._from_fixture(json.loads(json.dumps(value)))
         try:
-            value = self.type.read("json-doc", value)
+            value = self._read(value)
             return self._remembering(to_django(value), self.type.write("json-doc", value))
         except eon.CheckError as error:
             raise ValidationError([validation_error(issue) for issue in error.issues]) from None

@@ -255,9 +255,19 @@ class EonField(StandsIn, Field):  # type: ignore[type-arg]
         secret = [""] if is_secret(self) else []
         binding = Binding(_alone(id(spec), spec), context=self._eon_context(), secret=secret)
         if not getattr(self.root, "partial", False):
-            return partial(binding.fields().check, "")
+            return lambda term: self._judged_alone(binding.fields().check("", term))
         stored = stored_value(self._instance(), self.source_attrs, description)
-        return partial(binding.fields(stored={"": stored}).check, "")
+        check = binding.fields(stored={"": stored}).check
+        return lambda term: self._judged_alone(check("", term), term)
+
+    def _judged_alone(self, value: Any, *changes: Any) -> Any:
+        """Run the rules about a change, as the walk of an `EonSerializer` would."""
+        spec, description, _identity = self._variant
+        binding = Binding(spec, context=self._eon_context(), secret=[""] if is_secret(self) else [])
+        binding.judge_change(
+            lambda: stored_value(self._instance(), self.source_attrs, description), value, *changes
+        )
+        return value
 
     def _eon_context(self) -> Mapping[str, Any]:
         return LazyContext(partial(inherited_context, self))

@@ -11,9 +11,11 @@ from django.core.validators import DecimalValidator
 from rest_framework import serializers
 from rest_framework.fields import SkipField, empty
 
+import eon
 from eon.adapters import ABSENT
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
 from eon_django._wrapped import unwrapped
+from eon_django.rest._errors import error_detail
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.formats import Format, format_for
 from eon_django.rest._fields.metadata import LIMITS, stand_in
@@ -64,10 +66,18 @@ class ColumnField(EonField):
         if data is empty and self.default is empty and not self.required:
             raise SkipField  # The column keeps what it has, or gets its default.
         if data is None and self.allow_null:
+            self._judge_clearing()
             return True, None
         if self.allow_blank and isinstance(data, str) and not data.strip():
             return True, self._blank()
         return super().validate_empty_values(data)
+
+    def _judge_clearing(self) -> None:
+        if getattr(self.parent, "_eon_walk", None) is None:
+            try:
+                self._judged_alone(None)
+            except eon.CheckError as error:
+                raise serializers.ValidationError(error_detail(error.issues)) from None
 
     def _blank(self) -> Any:
         term = self._given.empty_term

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from rest_framework.fields import SkipField
 
 import eon
-from eon.adapters import ABSENT, Checked
+from eon.adapters import ABSENT, FAILED, Checked
 from eon_django._stored import as_value
 from eon_django._timezones import from_django, to_django
 from eon_django.rest._fields.formats import shared_format
@@ -29,12 +30,27 @@ class DynamicDeclWalk(SerializerWalk):
             value = self._read_rest(format.read(term) if format else term)
         except eon.CheckError as error:
             self.report(None, error.issues)
+            self._judge_rest(self._remains.get(REST, FAILED))
             return {}
+        self._judge_rest(value)
         if self.merges and (stored := self.old_value(REST)) is not ABSENT:
             if not isinstance(stored, Mapping):
                 stored = {key: from_django(getattr(stored, key, ABSENT)) for key in value}
             value = changes(value, term, stored)
         return self._after_hooks(to_django(value))
+
+    def run_rules(self, reading: Collection[Any] | None = None) -> set[Any]:
+        return set()  # They wait for the rest of the input.
+
+    def _judge_rest(self, value: Any) -> None:
+        self.put(REST, value)
+        super().run_rules()
+
+    def report_rule(self, key: Any, issues: list[eon.Issue]) -> None:
+        if key == REST:
+            self.report(None, [replace(each, path=each.path[1:]) for each in issues])
+        else:
+            super().report_rule(key, issues)
 
     def sent(self, key: Any) -> Any:
         return Checked(ABSENT) if key == REST else super().sent(key)

@@ -56,10 +56,7 @@ def is_unchecked_item(serializer: Any) -> bool:
 
 def run_item(item: Any, run_validation: Callable[[Any], Any], data: Any) -> Any:
     """Return what ``run_validation`` makes of the data for one item of a list."""
-    rows, owner = vars(item).get("_eon_rows"), _owner(item)
-    if rows is None or rows.owner is not owner:
-        rows = item._eon_rows = _Rows(item, owner)
-    row = rows.named_by(data) if isinstance(data, Mapping) and owner is not None else None
+    row = _named_row(item, data)
     if has_partial_items(item):
         with _with_attributes(item, _eon_stored=UNKNOWN if row is None else row):
             return run_validation(data)
@@ -73,6 +70,20 @@ def run_item(item: Any, run_validation: Callable[[Any], Any], data: Any) -> Any:
 
     with _with_attributes(item, instance=row, to_internal_value=to_internal_value):
         return run_validation(data)
+
+
+def stored_row(serializer: Any, data: Any) -> Any:
+    """Return what is stored behind a serializer; for an item, the row that its data names."""
+    stored = stored_behind(serializer)
+    is_item = isinstance(serializer.parent, ListSerializer)
+    return _named_row(serializer, data) if stored is None and is_item else stored
+
+
+def _named_row(item: Any, data: Any) -> Model | None:
+    rows, owner = vars(item).get("_eon_rows"), _owner(item)
+    if rows is None or rows.owner is not owner:
+        rows = item._eon_rows = _Rows(item, owner)
+    return rows.named_by(data) if isinstance(data, Mapping) and owner is not None else None
 
 
 def _owner(item: Any) -> Any:

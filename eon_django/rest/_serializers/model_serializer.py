@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.db.models import BooleanField
+from rest_framework.fields import empty
 from rest_framework.serializers import HyperlinkedModelSerializer, JSONField, ModelSerializer
 
 from eon.adapters import ABSENT, describe
@@ -13,6 +14,7 @@ from eon_django._columns import DocumentColumn
 from eon_django._stock_serializers import DocumentField
 from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._instance import stored_behind
+from eon_django.rest._serializers.clean_model import clean_model, cleans_model
 from eon_django.rest._serializers.options import ModelOptions, Options
 from eon_django.rest._serializers.serializer import EonSerializer, _Data, _Instance
 
@@ -50,6 +52,11 @@ class EonModelSerializer(ModelSerializer[_Instance], EonSerializer[_Instance, _D
         instance = stored_behind(self)
         instance = instance if isinstance(instance, model) else model()
         return {**instance.get_eon_context(), **super().get_eon_context()}
+
+    def run_validation(self, data: Any = empty) -> Any:
+        value = super().run_validation(data)
+        is_cleaned = cleans_model(self) and isinstance(value, dict)
+        return clean_model(self, data, value) if is_cleaned else value
 
     def build_standard_field(self, field_name: str, model_field: Any) -> tuple[Any, dict[str, Any]]:
         stock, kwargs = super().build_standard_field(field_name, model_field)

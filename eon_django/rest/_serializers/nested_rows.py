@@ -17,6 +17,7 @@ from eon.adapters import ABSENT, FAILED, Partial
 from eon_django._columns import copy_row
 from eon_django._stored import get_attribute
 from eon_django.rest._fields.field import EonField, Skipped
+from eon_django.rest._serializers.clean_model import cleans_model
 
 _T = TypeVar("_T")
 
@@ -29,7 +30,7 @@ def link_to_parent(model: Any, field: Any, source: str) -> Any:
     for relation in model._meta.related_objects:
         if relation.get_accessor_name() == source and not relation.many_to_many:
             plan, link = child._eon_plan(), relation.field
-            is_taken = plan.taken.keys() & {link.name, link.attname}
+            is_taken = plan.read.keys() & {link.name, link.attname} or cleans_model(child)
             return link if is_taken and plan.columns.get(link.name) is link else None
     return None
 
@@ -61,7 +62,7 @@ class NestedRows:
 
     @cached_property
     def _paths(self) -> set[tuple[str, ...]]:
-        paths: set[tuple[str, ...]] = self._child._eon_plan().taken.get(self._link.name, set())
+        paths: set[tuple[str, ...]] = self._child._eon_plan().read.get(self._link.name, set())
         return paths
 
     @cached_property

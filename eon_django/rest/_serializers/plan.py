@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import DurationField
 from rest_framework.serializers import BaseSerializer, SerializerMethodField
 
 import eon
-from eon.adapters import ABSENT, Decl, Plan
+from eon.adapters import ABSENT, Decl, Plan, Rules
 from eon_django._columns import columns
 from eon_django._decls import Record, model_decls
+from eon_django._relations import Relation
 from eon_django._stored import get_attribute
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._instance import UNKNOWN
 from eon_django.rest._serializers.options import Options
+from eon_django.rest._serializers.rules import bind_rules, relation_keys
 
 #: The key of a decl without fixed fields, which takes the input that no field is for.
 REST = ""
@@ -138,6 +140,30 @@ class SerializerPlan(Plan):
             or isinstance(field, EonField | BaseSerializer)
             or hasattr(field, "child")
         )
+
+    @cached_property
+    def relations(self) -> dict[str, Relation]:
+        return relation_keys(self)
+
+    @cached_property
+    def rules(self) -> Rules:
+        """The rules of the serializer, its decl and its model. It is false if there are none."""
+        return bind_rules(self, self.options.declared)
+
+    @cached_property
+    def has_rules_on_added_fields(self) -> bool:
+        """Whether a rule reads a field that only an instance of the serializer can describe."""
+        others = self.rules.keys.intersection(self.infos).difference(self.columns, self.relations)
+        declared = self.options.declared
+        return any(not (self.describe(key) or self.infos[key].name in declared) for key in others)
+
+    @cached_property
+    def read(self) -> dict[Any, set[tuple[str, ...]]]:
+        """As `taken`, with what the rules read."""
+        read = {key: set(paths) for key, paths in self.taken.items()}
+        for way in (way for rule in self.rules.all for way in rule.ways):
+            read.setdefault(way.key, set()).add(way.rest)
+        return read
 
     def _keys(self, infos: Mapping[str, FieldInfo]) -> dict[str, str]:
         keys = {name: f"{name} (field)" if name in self.columns else name for name in infos}

@@ -17,7 +17,6 @@ from rest_framework.serializers import Serializer
 import eon
 from eon.adapters import ABSENT, FAILED, Checked, Description, merge_terms, repair
 from eon_django._columns import DocumentColumn, Unchecked, empty_term, is_empty, to_column
-from eon_django._row_walk import RowWalk
 from eon_django._storable import require_storable
 from eon_django._stored import as_value, stored_value
 from eon_django._timezones import from_django, to_django
@@ -29,10 +28,11 @@ from eon_django.rest._serializers.good_keys import good_keys
 from eon_django.rest._serializers.list_items import checking_items, is_new_record
 from eon_django.rest._serializers.nested_rows import NestedRows
 from eon_django.rest._serializers.plan import FieldInfo, SerializerPlan, plan_for
+from eon_django.rest._serializers.rule_walk import SerializerRules
 from eon_django.rest._serializers.undeclared import undeclared, without_removals
 
 
-class SerializerWalk(RowWalk):
+class SerializerWalk(SerializerRules):
     """``data`` is ``None`` for a stored row that is checked only because its parent changed."""
 
     plan: SerializerPlan
@@ -356,7 +356,10 @@ class SerializerWalk(RowWalk):
         errors = {}
         for key in self.writable:
             if key in self._issues:
-                errors[self._name(key)] = error_detail(self._issues[key])
+                # A rule may put its issue at a field that has failed by itself.
+                detail, own = error_detail(self._issues[key]), self.errors.get(key, [])
+                are_lists = isinstance(detail, list) and isinstance(own, list)
+                errors[self._name(key)] = own + detail if are_lists else own or detail
             elif key in self.errors:
                 errors[self._name(key)] = self.errors[key]
         if None in self._issues:
