@@ -124,3 +124,9 @@ def test_a_term_like_none_of_the_records_is_told_their_keys():
     spec = eon.OneOf({"email": Email}, {"phone": String, "country": String, "x": Optional(String)})
     [issue] = issues(spec.check, {})
     assert (issue.code, issue.message) == ("no_match", "Must have one of: email, phone + country.")
+
+
+def test_among_records_the_one_that_a_constant_names_is_reported():
+    card = {"kind": Literal("card"), "number": String}
+    cash = {"kind": Literal("cash")}
+    assert codes(eon.OneOf(card, cash).check, {"kind": "card"}) == {"number": "required"}

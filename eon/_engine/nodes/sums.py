@@ -166,10 +166,13 @@ class SumNode(Node):
 
     def _explain_by_keys(self, attempts: _Attempts, term: Mapping[Any, Any]) -> Rejected | None:
         """Among records, report the one that has most of the term's keys, or else name the keys."""
-        bodies = [getattr(child, "body", child) for child, _ in attempts]
+        bodies = [_body(child) for child, _ in attempts]
         records = [body.fields for body in bodies if isinstance(body, RecordNode)]
         if not records or len(records) < len(attempts):
             return None
+        meant = [each for each in attempts if not _misses_a_constant(*each)]
+        if len(meant) == 1 and _body(meant[0][0]).fields.keys() & term.keys():
+            return meant[0][1]
         needed = [[key for key, field in each.items() if not field.optional] for each in records]
         ranks = [
             (sum(key in term for key in fields), all(key in term for key in keys))
@@ -271,6 +274,19 @@ class SumNode(Node):
 def _fits(node: Node, term: Any, inputs: Inputs, run: Run) -> bool:
     kind, kinds = json_kind(term), node.json_kinds(inputs, run)
     return kind not in ("object", "array") if kinds is None else kind in kinds
+
+
+def _body(node: Node) -> Any:
+    return getattr(node, "body", node)
+
+
+def _misses_a_constant(node: Node, rejected: Rejected) -> bool:
+    """Return whether a term has another value at a key that names this record, as a tag would."""
+    fields = _body(node).fields
+    return any(
+        key in fields and child.only("invalid_choice") and fields[key].node.type.name == "literal"
+        for key, child in rejected.children
+    )
 
 
 def _label(node: Node) -> str:
