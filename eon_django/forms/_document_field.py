@@ -48,7 +48,7 @@ class DocumentField(EonFormField):
             if term is ABSENT and self._empty_term() is ABSENT:
                 return self._default()
         value = super()._value(sent)
-        return self._column.as_checked(to_django(value)) if self._checks_as_saving() else value
+        return self._column._as_checked(to_django(value)) if self._checks_as_saving() else value
 
     def _checks_as_saving(self) -> bool:
         """Return whether nothing but the column's type, with no context, has had a say."""

@@ -307,7 +307,7 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
             return value
         return _loaded.remembering(value, _loaded.Origin(self, json.dumps(document)))
 
-    def as_checked(self, value: Any) -> Any:
+    def _as_checked(self, value: Any) -> Any:
         """Return a value that the type has just read, as one that is saved without another check.
 
         Like a loaded document, it is checked if it changes.
