@@ -12,6 +12,7 @@ from django.utils import timezone
 from rest_framework import serializers
 
 import eon
+from eon.rules import AtLeastOne, Check, Forbidden, Immutable, Required
 from eon.types import Date, Integer, String
 from eon_django.models import EonModelMixin
 from eon_django.rest import EonModelSerializer, EonSerializer
@@ -60,6 +61,17 @@ class TypedEvent(EonModelMixin, Columns):
     eon_decl = {"end": Date(min=eon.Ref("start")), "booked": Integer(max=eon.Ref("seats"))}
 
 
+class RuledEvent(EonModelMixin, Columns):
+    eon_decl = TypedEvent.eon_decl
+    eon_rules = [
+        Required("notes", when={"kind": "party"}),
+        Forbidden("public", when={"kind": "party"}),
+        AtLeastOne("notes", "title"),
+        Immutable("kind", when={eon.Stored("kind"): "party"}),
+        Check(lambda price, seats: price * seats < 1_000_000, at="price"),
+    ]
+
+
 class Unique(Columns):
     slug = models.SlugField(unique=True)
 
@@ -82,6 +94,22 @@ class HandWritten:
         if get("booked") > get("seats"):
             raise serializers.ValidationError({"booked": "Must be at most the seats."})
         return attrs
+
+
+class FiveMoreByHand(HandWritten):
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        def get(name: str) -> Any:
+            return attrs[name] if name in attrs else getattr(self.instance, name, None)
+
+        if get("kind") == "party" and (get("public") or not get("notes")):
+            raise serializers.ValidationError("A party is private, and has notes.")
+        if not (get("notes") or get("title")):
+            raise serializers.ValidationError("Give notes or a title.")
+        if self.instance and self.instance.kind == "party" != get("kind"):
+            raise serializers.ValidationError({"kind": "A party stays one."})
+        if get("price") * get("seats") >= 1_000_000:
+            raise serializers.ValidationError({"price": "Is too high."})
+        return super().validate(attrs)
 
 
 class EditsFields:
@@ -119,6 +147,13 @@ def variants(*mixins: type, unique: bool = False, nested: bool = False) -> dict[
         "stock": make(serializers.ModelSerializer, plain, HandWritten),
         "base class changed": make(EonModelSerializer, plain, HandWritten),
         "rules declared": make(EonModelSerializer, typed),
+    }
+
+
+def with_five_rules() -> dict[str, Any]:
+    return {
+        "stock": _class((FiveMoreByHand, serializers.ModelSerializer), Event),
+        "rules declared": _class((EonModelSerializer,), RuledEvent),
     }
 
 
@@ -225,7 +260,7 @@ def document(number: int = 0) -> dict[str, Any]:
 
 def create_rows() -> None:
     """Make the tables, each with the same 100 rows. Every other one has a venue."""
-    events: list[Any] = [Event, TypedEvent]
+    events: list[Any] = [Event, TypedEvent, RuledEvent]
     with connection.schema_editor() as editor:
         for model in (Venue, Unique, TypedUnique, *events):
             editor.create_model(model)

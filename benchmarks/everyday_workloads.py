@@ -133,6 +133,9 @@ WORKLOADS = {
     "create": _workload("create", _create, 8, peers=lambda: {"django-ninja": _ninja_create(False)}),
     "put": _workload("PUT", _put, 8),
     "patch": _workload("PATCH", _patch, 8),
+    "ruled-create": _workload("create, with five rules", _create, 8, everyday.with_five_rules),
+    "ruled-put": _workload("PUT, with five rules", _put, 8, everyday.with_five_rules),
+    "ruled-patch": _workload("PATCH, with five rules", _patch, 8, everyday.with_five_rules),
     "show": _workload("`.data` of one row", _show, 8, peers=partial(_peers_showing, False)),
     "show-list": _workload(
         "`.data` of 100 rows", _show_list, 5, peers=partial(_peers_showing, True)

@@ -231,9 +231,9 @@ class BoundRule:
         code = self.rule._options.get("code") if problem.code == "invalid" else None
         return replace(problem, path=path, code=code or problem.code, term=None, is_final=True)
 
-    def passes(self, *inputs: Any) -> bool:
-        """Return whether the rule holds on create, its condition aside."""
-        return not self.breaches(self.rule.check, self._values(inputs, is_new=True))
+    def passes(self, *inputs: Any, is_new: bool) -> bool:
+        """Return whether the rule holds, its condition aside."""
+        return not self.breaches(self.rule.check, self._values(inputs, is_new=is_new))
 
     def is_affected(self, is_touched: Callable[[Subject], bool]) -> bool:
         """Return whether a field that it reads was sent or changed. With none, it always runs."""

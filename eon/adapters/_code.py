@@ -11,7 +11,6 @@ from eon._engine.nodes.node import Node
 from eon._engine.plan import Field
 from eon._host import host
 from eon.adapters._plan import Plan, Scope
-from eon.adapters._rules import own_rules
 
 #: For each key that a type takes from, the expression that gives its value.
 _Siblings = Mapping[Any, str]
@@ -39,10 +38,9 @@ class Code(Source):
     # Looking at the plan
 
     def needs_walk(self) -> bool:
-        """Return whether `Walk.run` has more to do than to settle each key."""
+        """Return whether `Walk.run` has more to do than to settle each key, and run the rules."""
         recs = [scope.rec for scope in self._plan._scopes if scope.rec is not None]
-        has_hooks = any(rec.has_rule or rec.arguments.sources for rec in recs)
-        return has_hooks or bool(own_rules(self._plan))
+        return any(rec.has_rule or rec.arguments.sources for rec in recs)
 
     def typed_keys(self) -> list[Any]:
         return list(self._plan._fields)

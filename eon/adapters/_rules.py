@@ -122,8 +122,10 @@ class Rules:
         scene = Scene(ANY_RECORD, Run(), {}.get)
         return [rule.describe(scene) for rule in self.all]
 
-    def compile(self, settable: Collection[Any]) -> Callable[[Any, Any], bool] | None:
-        """Return ``holds(values, context)`` for complete input that creates a record.
+    def compile(
+        self, settable: Collection[Any], *, is_new: bool = True
+    ) -> Callable[..., bool] | None:
+        """Return ``holds(values, context)``, which takes the ``old`` values too unless ``is_new``.
 
         ``values`` has, for each of `keys`, what `Walk.rule_value` would give; an absent key may be
         left out. The function is true only if every rule surely holds: else run the walk, which
@@ -133,30 +135,28 @@ class Rules:
         reads = [subject.way.key for each in rules for subject in each.reads]
         if self.changing or not all(map(can_inline, rules)) or Scope in map(type, reads):
             return None
-        out = Source(READ, "rules", ())
+        out = Source(READ, "rules", (), "old")
         variables = {key: out.name(key) for key in dict.fromkeys(reads)}
         for key, variable in variables.items():
             out.line(f"{variable} = term.get({out.key(key)})")
         for rule in rules:
-            writer = RuleWriter(out, rule, variables.__getitem__, "run")
-            holds = writer.shortcut() or f"{out.constant(rule, 'rule')}.passes({writer.inputs})"
+            writer = RuleWriter(out, rule, variables.__getitem__, "run", None if is_new else "old")
+            passes = out.constant(partial(rule.passes, is_new=is_new), "passes")
+            holds = writer.shortcut() or f"{passes}({writer.inputs})"
             with out.block(f"if {writer.in_doubt(holds)}"):
                 out.line("return False")
         out.line("return True")
         return partial(_holds, out.compile())
 
 
+@lru_cache(maxsize=512)
 def own_rules(plan: Plan) -> Rules:
-    """Return the ``rules`` that a subclass of `Plan` has, or else those of its `Rec`s."""
-    found: Rules | None = getattr(plan, "rules", None)
-    return _of_recs(plan) if found is None else found
+    """Return the rules of a plan's `Rec`s."""
+    return Rules(plan)
 
 
-_of_recs = lru_cache(maxsize=512)(Rules)
-
-
-def _holds(function: Callable[..., bool], values: Any, context: Any) -> bool:
+def _holds(function: Callable[..., bool], values: Any, context: Any, old: Any = None) -> bool:
     try:
-        return function(values, context, 0)
+        return function(values, context, 0, old)
     except Exception:  # The walk meets it again, and knows what it means.
         return False

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 from eon._engine.needs import Route
 from eon._errors import DeclError
 from eon._messages import _
+from eon._parameters import Stored
 from eon.rules._rule import Options, Rule
 from eon.rules._values import Code, Name, Values, as_lookup, data_behind, equal
 
@@ -108,4 +109,6 @@ class Immutable(Rule):
         return [] if values.is_new else list(filter(values.is_changed, self.names))
 
     def _shortcut(self, code: Code) -> str:
-        return "True"  # Generated code only ever creates.
+        names, same = map(as_lookup, self.names), code.constant(equal, "equal")
+        kept = (f"{same}({code.value(each)}, {code.value(Stored(each.name))})" for each in names)
+        return "True" if code.is_new else " and ".join(kept)

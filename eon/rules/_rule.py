@@ -140,7 +140,9 @@ class Rule:
         if unused := [name for name in self._args if name not in taken]:
             raise DeclError(f"args has {unused[0]!r}, which none of its functions takes.")
         if self.is_about_change:
-            found += [Stored(each.name) for each in found if isinstance(each, Ref)]
+            if not all(isinstance(each, Ref) for each in found):
+                raise DeclError("Only a field can change: give its name.")
+            found += [Stored(each.name) for each in found]
         found += [each for clause in (*self._when, *self._unless) for each in lookups(clause)]
         return tuple(dict.fromkeys(found))
 

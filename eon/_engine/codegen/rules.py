@@ -21,19 +21,30 @@ def can_inline(bound: BoundRule) -> bool:
 
 
 class RuleWriter:
-    """The expressions of one rule on create. ``variable`` gives the one for a key's value."""
+    """The expressions of one rule. ``variable`` gives the one for a key's value.
+
+    ``old`` is that for a mapping of the stored values, unless the record is new.
+    """
 
     def __init__(
-        self, out: Source, bound: BoundRule, variable: Callable[[Any], str], context: str
+        self,
+        out: Source,
+        bound: BoundRule,
+        variable: Callable[[Any], str],
+        context: str,
+        old: str | None = None,
     ) -> None:
-        self._out, self._bound = out, bound
+        self._out, self._bound, self._old = out, bound, old
+        self.is_new = old is None
         self._values = {each: self._fetch(each, variable, context) for each in bound.rule._lookups}
         #: All that the rule reads, as arguments.
         self.inputs = "".join(f"{each}, " for each in self._values.values())
 
     def _fetch(self, lookup: Lookup, variable: Callable[[Any], str], context: str) -> str:
         if isinstance(lookup, Stored):
-            return self.constant(None, "nothing")
+            if self.is_new:
+                return self.constant(None, "nothing")
+            variable = self._stored
         if isinstance(lookup, Context):
             call = (
                 f"{self.constant(from_context, 'lookup')}({context}, {self._out.key(lookup.name)})"
@@ -45,6 +56,9 @@ class RuleWriter:
         name = self._out.name(lookup.name)
         self._out.line(f"{name} = {call}")
         return name
+
+    def _stored(self, key: Any) -> str:
+        return f"{self._old}[{self._out.key(key)}]"
 
     # What a rule's shortcut asks
 

@@ -22,6 +22,7 @@ from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.model import ColumnField, is_a_choice
 from eon_django.rest._serializers.class_plan import Layout
 from eon_django.rest._serializers.progress import Progress
+from eon_django.rest._serializers.rule_shortcut import rule_shortcut
 from eon_django.rest._serializers.shortcuts import read_shortcut, validator_conditions
 from eon_django.rest._serializers.undeclared import known_keys
 
@@ -97,8 +98,12 @@ class _InputWriter:
     def close(self) -> None:
         code, keys = self.code, [key for key in self.order if key in self.plan.writable]
         sources = {key: self.plan.infos[key].source for key in self.plan.writable}
-        if not code.needs_walk() and all(len(source) == 1 for source in sources.values()):
-            with code.block("if progress.walk is None and not progress.errors"):
+        is_done, has_rules = "progress.walk is None and not progress.errors", bool(self.plan.rules)
+        if holds := has_rules and rule_shortcut(self.plan, self.action):
+            is_done += f" and {code.constant(holds, 'rules_hold')}(serializer, values, instance)"
+        needs_walk = code.needs_walk() or (has_rules and not holds)
+        if not needs_walk and all(len(source) == 1 for source in sources.values()):
+            with code.block(f"if {is_done}"):
                 if list(sources.items()) == [(key, (key,)) for key in keys]:
                     code.line("return values")
                 else:
