@@ -48,7 +48,7 @@ def register(cls: _Class) -> _Class:
     """Add a type's class to the registry under its ``name``. Use it as a decorator."""
     if not isinstance(cls, type) or not hasattr(cls, "_params"):
         raise DeclError(f"register() takes a subclass of Prim, Rec, List or Alias, not {cls!r}.")
-    built_in = cls.__module__.startswith("eon.")
+    built_in = cls.__module__.startswith(("eon.", "eon_django."))
     taken = (None if built_in else registry.get(cls.name)) or _types.setdefault(cls.name, cls)
     if taken is not cls:
         raise DeclError(

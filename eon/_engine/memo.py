@@ -7,8 +7,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import partial
 from typing import Any
 
+from eon._engine.batches import Batch
 from eon._engine.modes import Run
 from eon._engine.plan import Field
 from eon._engine.rejection import Rejected
@@ -22,6 +24,8 @@ class Memo:
         self._calls: dict[Hashable, list[tuple[str, tuple[Any, ...], Any]]] = defaultdict(list)
         #: By key, what dependants have of a record that was refused.
         self.remains: dict[Any, Any] = {}
+        #: What the types have looked up.
+        self.batch = Batch()
 
     def call(
         self, field: Field, method: Any, arguments: tuple[Any, ...], run: Run, depth_left: int
@@ -31,6 +35,8 @@ class Memo:
         The first argument is what is checked, and the last are the inputs.
         """
         calls, name = self._calls[field.key, field.node.type], method.__name__
+        if field.node.looks_up:
+            method = partial(self.batch.call, method)
         try:
             for called, given, outcome in calls:
                 if name == called and same(arguments, given):

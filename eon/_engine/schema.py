@@ -132,7 +132,7 @@ class Schemas:
         cls = type(face)
         about: dict[str, Any] = {"title": cls.__name__ if named else None}
         # The docstrings of built-in types speak to programmers, not to the clients of an API.
-        if not cls.__module__.startswith("eon."):
+        if not cls.__module__.startswith(("eon.", "eon_django.")):
             about["description"] = summary(face) or None
             if not (face.args or face.example_args or node.type._parts.get("extra")):
                 about["examples"] = deepcopy(list(vars(cls).get("examples", ()))) or None

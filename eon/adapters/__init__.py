@@ -3,6 +3,7 @@
 An adapter translates data in and errors out. Order, parameters and merging stay in eon.
 """
 
+from eon._engine.batches import Batch
 from eon._engine.change import loading
 from eon._engine.memo import Memo
 from eon._engine.merging import Whole
@@ -30,6 +31,7 @@ from eon.rules._rule import as_rules, declared_rules
 __all__ = [
     "ABSENT",
     "FAILED",
+    "Batch",
     "Binding",
     "Checked",
     "Code",

@@ -270,7 +270,12 @@ class Description:
         """What ``""`` means in form data: null if the type takes it, else ``""``, else `ABSENT`."""
         if self.nullable:
             return None
-        return "" if self._takes("", "string") else ABSENT
+        return "" if self.takes_empty_text else ABSENT
+
+    @cached_property
+    def takes_empty_text(self) -> bool:
+        """Whether the type takes ``""``."""
+        return self._takes("", "string")
 
     def _takes(self, term: Any, kind: str) -> bool:
         kinds = self._node.json_kinds(self._inputs, Run())

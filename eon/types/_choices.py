@@ -1,16 +1,19 @@
-"""Types with a fixed set of members."""
+"""Types with a set of members."""
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from enum import Enum
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from eon._engine.batches import Batch
 from eon._engine.documents import is_fit_text, json_kind
 from eon._equality import fingerprint, same
+from eon._errors import DeclError
 from eon._markers import ABSENT
 from eon._messages import _
 from eon._parameters import Context, Params, Ref
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from eon._engine.codegen.shortcut import Shortcut
 
 _MOST_LISTED = 20
+_LIVE_KINDS = ("string", "number", "boolean")
 _STRICT = flag("strict", False, 'Do not take text such as "1" for the member that it spells.')
 
 
@@ -69,10 +73,6 @@ class Members:
             if term is not None and not isinstance(term, str):
                 self._spelled |= dict.fromkeys([str(term), json.dumps(term)], value)
 
-    @classmethod
-    def of(cls, given: Any) -> Members:
-        return given if isinstance(given, Members) else cls(given)
-
     def find(self, term: Any, *, strict: bool) -> Any:
         """Return the member that a term stands for, or `ABSENT`."""
         if isinstance(term, Enum):
@@ -117,6 +117,89 @@ class Members:
         )
 
 
+class LiveMembers:
+    """Members that a function or a queryset gives anew for each operation."""
+
+    def __init__(self, given: Any) -> None:
+        self._given = given
+
+    def now(self) -> Members:
+        known, key = Batch.current().known, (LiveMembers, id(self._given))
+        if key not in known:
+            known[key] = self._given, self._ask()  # It holds the source, whose id is the key.
+        members: Members = known[key][1]
+        return members
+
+    def _ask(self) -> Members:
+        try:
+            given = self._given if _is_queryset(self._given) else self._given()
+            pairs = _pairs(given.all() if _is_queryset(given) else given)
+            terms = [(_term(value), label) for value, label in pairs]
+        except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
+            # As a crash in a callback, this would pass for a fault of the input.
+            mend = " Use values_list(), or PrimaryKey." if _is_queryset(self._given) else ""
+            raise DeclError(f"Choice({self!r}): {error}{mend}") from error
+        return Members([(term, label) for term, label in terms if term not in (None, "")])
+
+    def _as_argument(self) -> Any:
+        raise TypeError("its members are looked up at each use")
+
+    def __iter__(self) -> Any:
+        return iter(self.now())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, LiveMembers) and self._given == other._given
+
+    def __hash__(self) -> int:
+        return hash(LiveMembers)
+
+    def __repr__(self) -> str:
+        if _is_queryset(self._given):  # Whose own repr() makes a query.
+            return f"<queryset of {self._given.model.__name__}>"
+        return str(getattr(self._given, "__name__", None) or repr(self._given))
+
+
+def _is_queryset(given: Any) -> bool:
+    return hasattr(given, "model") and callable(getattr(given, "all", None))
+
+
+def _members(given: Any) -> Members | LiveMembers:
+    if isinstance(given, Members | LiveMembers):
+        return given
+    is_function = callable(given) and not isinstance(given, type)
+    return LiveMembers(given) if is_function or _is_queryset(given) else Members(given)
+
+
+class _Later(Sequence[Any]):
+    """Labels that are looked up when they are first read, and not when a form class is made."""
+
+    def __init__(self, find: Callable[[], Iterable[Any]]) -> None:
+        self._find = find
+
+    @cached_property
+    def _items(self) -> list[Any]:
+        return list(self._find())
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._items[index]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+
+class _Listing:
+    """The members in a message, which are looked up only if it is shown."""
+
+    def __init__(self, members: LiveMembers) -> None:
+        self._members = members
+
+    def __str__(self) -> str:
+        return self._members.now().listing()
+
+
 def _schema(terms: Sequence[Any]) -> dict[str, Any]:
     kinds = {"integer" if type(term) is int else json_kind(term) for term in terms}
     return {"type": kinds.pop() if len(kinds) == 1 else None}
@@ -127,7 +210,12 @@ class Choice(Prim[Any]):
     """One of a list of values. For an `Enum`, the value is the member."""
 
     parameters = [
-        option("choices", ABSENT, "Values, (value, label) pairs, or an Enum class.", Members.of),
+        option(
+            "choices",
+            ABSENT,
+            "Values, (value, label) pairs, an Enum class, a function or a queryset.",
+            _members,
+        ),
         _STRICT,
     ]
     messages = {"invalid_choice": _("Must be one of: {choices}.")}
@@ -135,10 +223,24 @@ class Choice(Prim[Any]):
     example_args = {"choices": ["small", "large"]}
     widget = "select"
 
+    @property
+    def _looks_up(self) -> bool:
+        return isinstance(self.args.get("choices"), LiveMembers | Context)
+
     def normalize(self, term: Any, params: Params) -> Any:
-        members: Members = params["choices"]
+        members: Members | LiveMembers = params["choices"]
+        if isinstance(members, LiveMembers):
+            if term is None or term == "":  # Adapters try these on import, to see what empty means.
+                self.fail("invalid_choice", choices=_Listing(members))
+            members = members.now()
         found = members.find(term, strict=params["strict"])
         return self.fail("invalid_choice", choices=members.listing()) if found is ABSENT else found
+
+    def _normalize_stored(self, term: Any, params: Params) -> Any:
+        is_live = isinstance(params["choices"], LiveMembers)
+        if is_live and json_kind(term) in _LIVE_KINDS and type(self).normalize is Choice.normalize:
+            return term
+        return self.normalize(term, params)
 
     def validate(self, term: Any, params: Params) -> bool:
         return True
@@ -147,19 +249,27 @@ class Choice(Prim[Any]):
         return value.value if isinstance(value, Enum) else value
 
     def labels(self, params: Params) -> Sequence[tuple[Any, Any]] | None:
-        members: Members | None = params["choices"]
+        members: Members | LiveMembers | None = params["choices"]
+        if isinstance(members, LiveMembers):
+            return _Later(members.now)
         return None if members is None else [(_term(value), label) for value, label in members]
 
     def schema(self, params: Params) -> dict[str, Any]:
-        members: Members | None = params["choices"]
+        members: Members | LiveMembers | None = params["choices"]
+        if isinstance(members, LiveMembers):
+            return {"type": list(_LIVE_KINDS)}
         return {} if members is None else _schema(members.terms) | {"enum": members.terms}
 
     def shortcut(self, code: Shortcut) -> str | None:
-        members: Members = code.constant("choices")
+        members: Members | LiveMembers = code.constant("choices")
+        if isinstance(members, LiveMembers):
+            return None
         return _look_up(code, zip(members.terms, (value for value, _ in members), strict=True))
 
     def dump_shortcut(self, code: Shortcut) -> str | None:
-        members: Members = code.constant("choices")
+        members: Members | LiveMembers = code.constant("choices")
+        if isinstance(members, LiveMembers):
+            return None
         return _look_up(code, zip((value for value, _ in members), members.terms, strict=True))
 
     def _unstated(self) -> Sequence[str]:

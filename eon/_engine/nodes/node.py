@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from eon._engine.arguments import Arguments
+from eon._engine.batches import batched
 from eon._engine.modes import ADOPT, DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, Origin
 from eon._engine.rejection import Rejected, note
@@ -80,6 +81,11 @@ class Node:
         """The nodes at or below this one that have a rule about a change, or may choose one."""
         return [each for each in self.reachable() if each.has_change_rules or each.dynamic]
 
+    @cached_property
+    def looks_up(self) -> bool:
+        """Whether a type at or below this node asks a database, and so gains by a `Batch`."""
+        return any(getattr(each.type, "_looks_up", False) for each in self.reachable())
+
     # Running
 
     def function(self, mode: Mode) -> Function:
@@ -87,7 +93,10 @@ class Node:
         try:
             return self.functions[mode]
         except KeyError:
-            return self.functions.setdefault(mode, self.compile(mode))
+            function = self.compile(mode)
+            if mode.validating and self.looks_up:
+                function = batched(self, function)
+            return self.functions.setdefault(mode, function)
 
     def compile(self, mode: Mode) -> Function:
         needs, evaluate = tuple(self.needs), self.evaluate

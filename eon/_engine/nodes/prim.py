@@ -44,6 +44,9 @@ class PrimNode(Node):
         super().__init__(type)
         self.is_null = is_null
         self._normalizes = override(type, "normalize") is not None
+        # A type whose `normalize` asks a database has another for loading.
+        has_own = hasattr(type, "_normalize_stored")
+        self._normalize_stored = "_normalize_stored" if has_own else "normalize"
         self._converts = override(type, "convert") is not None
         self._equals = override(type, "equals") or same
         self._callbacks: dict[Mode, Function] = {}
@@ -124,7 +127,7 @@ class PrimNode(Node):
         raise Rejected(Problem(type, "null" if term is None else "invalid", term, params=params))
 
     def _trust(self, term: Any, params: Params, run: Run, depth_left: int) -> Any:
-        return self._call("convert", self._call("normalize", term, params), params)
+        return self._call("convert", self._call(self._normalize_stored, term, params), params)
 
     def _adopt(self, attribute: Any, params: Params, run: Run, depth_left: int) -> Any:
         try:

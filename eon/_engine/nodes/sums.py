@@ -66,6 +66,8 @@ class SumNode(Node):
             with suppress(Rejected):
                 self._choose(WRITE, term, run, depth_left, inputs)
                 return term
+        if mode.op is Op.TRUST and term is not None and self.nullable and self.looks_up:
+            return self.nullable.apply(mode, term, run, depth_left, inputs)
         # Only the rules can tell which alternative wins, so nothing is trusted here.
         mode = mode.doing(Op.READ) if mode.op is Op.TRUST else mode
         return self._choose(mode, term, run, depth_left, inputs)[1]
