@@ -52,6 +52,9 @@ def _from_drf(detail: Any, path: tuple[Hashable, ...]) -> Iterator[eon.Invalid]:
 class _IssueError(ValidationError):
     """Keeps its message where a model form would put a field's stock one for the same code."""
 
+    #: The path inside the field and the message without it, for the editor to put at an input.
+    inside: tuple[tuple[Hashable, ...], str]
+
     def __setattr__(self, name: str, value: Any) -> None:
         if name != "message" or "message" not in vars(self) or not _is_stock(value, self.code):
             super().__setattr__(name, value)
@@ -74,7 +77,9 @@ def validation_error(issue: eon.Issue, skip: int = 0) -> ValidationError:
             message = message.replace(f"{text}.", f"{local.removesuffix('.')}.").replace(
                 text, local
             )
-    return _IssueError(f"{place}: {message}" if place else message, issue.code)
+    error = _IssueError(f"{place}: {message}" if place else message, issue.code)
+    error.inside = issue.path[skip:], message
+    return error
 
 
 def _localized(moment: Any) -> str:

@@ -35,7 +35,7 @@ def password_names(
 def masked(description: Description, term: Any) -> Any:
     """Return a term with `MASK` in place of each password."""
     for path in sorted(description.secret_paths(term), key=len, reverse=True):
-        if _at(term, path) != "":
+        if term_at(term, path) != "":
             term = _replaced(term, path, MASK)
     return term
 
@@ -43,7 +43,7 @@ def masked(description: Description, term: Any) -> Any:
 def blanked(description: Description, term: Any) -> Any:
     """Return input to be shown again, without the passwords that were typed into it."""
     for path in sorted(description.secret_paths(term), key=len, reverse=True):
-        if _at(term, path) != MASK:
+        if term_at(term, path) != MASK:
             term = _replaced(term, path, "")
     return term
 
@@ -55,7 +55,7 @@ def unmasked(description: Description, term: Any, stored: Any) -> Any:
     """
     shown, result = masked(description, stored), term
     for path in description.secret_paths(term):
-        if _at(term, path) == MASK:
+        if term_at(term, path) == MASK:
             secret = _original(term, shown, stored, path)
             if secret is ABSENT:
                 raise refusal(_("Must be entered again."), "required", path)
@@ -72,11 +72,11 @@ def _original(term: Any, shown: Any, stored: Any, path: tuple[Any, ...]) -> Any:
             if len(alike) != 1:
                 return ABSENT
             key = alike[0]
-        term, shown, stored = term[step], _at(shown, (key,)), _at(stored, (key,))
+        term, shown, stored = term[step], term_at(shown, (key,)), term_at(stored, (key,))
     return stored if shown == MASK else ABSENT
 
 
-def _at(term: Any, path: tuple[Any, ...]) -> Any:
+def term_at(term: Any, path: tuple[Any, ...]) -> Any:
     for key in path:
         if isinstance(term, Mapping):
             term = term.get(key, ABSENT)

@@ -21,6 +21,7 @@ class EonConfig(AppConfig):
     def import_models(self) -> None:
         # Before any app's ready(): the admin's imports forms, which may ask for types by name.
         _host.install()
+        import_module("eon_django.types")
         super().import_models()
 
     def ready(self) -> None:

@@ -40,6 +40,7 @@ INSTALLED_APPS = [
     "tests.admin.admin_app",
     "tests.agreement.agreement_app",
     "tests.compatibility.compatibility_app",
+    "tests.editor.editor_app",
     "tests.models.models_app",
     "tests.rest.rest_app",
     "tests.rules.rules_app",

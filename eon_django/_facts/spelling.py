@@ -30,7 +30,7 @@ def is_registered(cls: TypeClass) -> bool:
 
 
 def is_built_in(cls: type) -> bool:
-    return cls.__module__.startswith("eon.")
+    return cls.__module__.startswith(("eon.", "eon_django."))
 
 
 def spell(spec: Any, classes: Iterable[TypeClass] | None = None) -> list[Span]:

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from django.contrib import admin
 from django.http import HttpRequest
 
-if TYPE_CHECKING:
-    _Base = admin.ModelAdmin[Any]
-else:
-    _Base = object
+from eon_django.admin._read_only import ReadableColumns
 
 
-class EonAdminMixin(_Base):
-    """Judges a form together with its inlines, as `eon_django.forms.all_valid` does."""
+class EonAdminMixin(ReadableColumns):
+    """Judges a form together with its inlines, as `eon_django.forms.all_valid` does.
+
+    It also shows typed columns readably, in a change list and where they are read-only.
+    """
 
     __module__ = "eon_django.admin"
 

@@ -17,6 +17,7 @@ from django.urls import NoReverseMatch, URLPattern, path, reverse, reverse_lazy
 from django.utils.translation import gettext as _
 
 from eon_django.admin._access import may_browse
+from eon_django.forms._keys.views import search
 
 _APP_LABEL = "eon_django"
 
@@ -64,6 +65,7 @@ def _urls(site: AdminSite) -> list[URLPattern]:
 
     return [
         route("", site.app_index, "eon_index", app_label=_APP_LABEL),
+        route("search/", search, "eon_search"),
         route("types/", TypeListView.as_view(site=site), "eon_type_list"),
         route("types/<path:name>/", TypeDetailView.as_view(site=site), "eon_type_detail"),
     ]

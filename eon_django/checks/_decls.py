@@ -76,7 +76,7 @@ def may_add_form_fields(cls: type) -> bool:
 def check_registered_types(app_configs: Apps = None, **kwargs: Any) -> list[checks.CheckMessage]:
     errors: list[checks.CheckMessage] = []
     for cls in list(eon.registry.values()):
-        if cls.__module__.partition(".")[0] == "eon" or not is_in(app_configs, cls):
+        if cls.__module__.startswith(("eon.", "eon_django.")) or not is_in(app_configs, cls):
             continue
         # Such a type means nothing until a use gives it arguments.
         is_open = issubclass(cls, eon.Alias) and cls.rewrite is not eon.Alias.rewrite

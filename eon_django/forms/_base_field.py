@@ -15,7 +15,7 @@ from django.utils.html import escape
 import eon
 from eon.adapters import ABSENT, Description
 from eon_django._errors import validation_error
-from eon_django.forms._widget_choice import fixed_default, must_be_ticked
+from eon_django.forms._widget_choice import fixed_default, help_of, must_be_ticked
 from eon_django.forms._widget_values import Choice, Choices, Control
 
 
@@ -46,9 +46,7 @@ class TypedField(forms.Field):
         if required is None:
             required = not description.optional and self._needs_input(widget)
         if help_text is None:
-            # The docstrings of the built-in types are for programmers.
-            built_in = type(description.type).__module__.partition(".")[0] == "eon"
-            help_text = "" if built_in else escape(description.doc.partition("\n\n")[0])
+            help_text = escape(help_of(description))
         super().__init__(required=required, widget=widget, help_text=help_text, **kwargs)
         if not getattr(self.widget, "choices", None):
             self._offer_choices()

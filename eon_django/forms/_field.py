@@ -14,9 +14,11 @@ from eon_django._columns import Unchecked, is_empty, same_json
 from eon_django._timezones import from_django, to_django
 from eon_django.forms._base_field import TypedField
 from eon_django.forms._clean_stock_form import current_walk
+from eon_django.forms._editor.control import with_editor
 from eon_django.forms._form_state import form_state
 from eon_django.forms._widget_choice import control_for
 from eon_django.forms._widget_values import JSON, Control, spelled_number
+from eon_django.forms._widgets import Placed
 
 
 class _Sent(NamedTuple):
@@ -38,7 +40,7 @@ class EonFormField(TypedField):
 
     def __init__(self, spec: Any, **kwargs: Any) -> None:
         description = spec if isinstance(spec, Description) else describe(spec)
-        super().__init__(description, self._make_control(description), **kwargs)
+        super().__init__(description, with_editor(self._make_control(description)), **kwargs)
 
     def _make_control(self, description: Description) -> Control:
         return control_for(description)
@@ -46,7 +48,10 @@ class EonFormField(TypedField):
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
         form_state(form).require_no_siblings(field_name, self)
         self._form, self._name = form, field_name
-        return super().get_bound_field(form, field_name)
+        bound = super().get_bound_field(form, field_name)
+        if isinstance(self.widget, Placed):
+            self.widget.bound_field, self.widget.context = bound, form_state(form).context
+        return bound
 
     # Showing
 
@@ -97,7 +102,7 @@ class EonFormField(TypedField):
         return not self._description.nullable or state.path(self._name)[0] not in self._form.initial
 
     def has_changed(self, initial: Any, data: Any) -> bool:
-        if self.disabled:
+        if self.disabled or (initial is None and self._control.is_untouched(data)):
             return False
         # Django passes a hidden initial value through `to_python`, so that one is a term.
         is_term = self.show_hidden_initial and self._form is not None

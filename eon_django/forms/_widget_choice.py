@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 import eon
 from eon.adapters import ABSENT, Description
 from eon_django._secrets import is_password
+from eon_django.forms._keys.control import Key
 from eon_django.forms._widget_values import (
     JSON,
     Checkbox,
@@ -21,6 +22,7 @@ from eon_django.forms._widget_values import (
     Password,
     json_kind,
 )
+from eon_django.types import PrimaryKey
 
 
 def control_for(
@@ -37,6 +39,8 @@ def control_for(
     kind = description.widget if isinstance(description.widget, str) else None
     if is_password(description) and _is_scalar(description):
         return Password(description, "password")
+    if kind in (None, "select") and isinstance(description.target, PrimaryKey):
+        return Key(description)
     element = description.element if description.shape == "list" else None
     if kind in (None, "select") and must_be_ticked(description) and not may_be_unset:
         return Checkbox(description)
@@ -56,6 +60,15 @@ def control_for(
         return Checkbox(description)
     controls = {"number": Number, "date": Moment, "time": Moment, "datetime-local": Moment}
     return controls.get(str(kind), Control)(description, str(kind))
+
+
+def is_built_in(type: eon.Type[Any]) -> bool:
+    return type.__class__.__module__.startswith(("eon.", "eon_django."))
+
+
+def help_of(description: Description) -> str:
+    """Return a type's help text. The docstrings of the built-in types are for programmers."""
+    return "" if is_built_in(description.type) else description.doc.partition("\n\n")[0]
 
 
 def must_be_ticked(description: Description) -> bool:

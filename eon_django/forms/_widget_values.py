@@ -67,6 +67,10 @@ class Control:
         """Return what a bound form shows of what was sent; `ABSENT` for the initial value."""
         return sent
 
+    def is_untouched(self, sent: Any) -> bool:
+        """Return whether this is what an empty widget sends, although `read` gives a term."""
+        return False
+
     def with_secrets(self, term: Any, initial: Callable[[], Any], widget: forms.Widget) -> Any:
         """Return a result of `read` with what `show` kept back of the ``initial()`` term."""
         return term
@@ -235,7 +239,7 @@ class Choice(Control):
 
     def __init__(self, description: Description, options: Options) -> None:
         super().__init__(description)
-        self._options = options
+        self.options = options
 
     def widget(self) -> forms.Widget:
         return _widgets.Select()
@@ -248,13 +252,13 @@ class Choice(Control):
             (term, [(_option(t), text) for t, text in label])
             if isinstance(label, list | tuple)
             else (_option(term), label)
-            for term, label in self._options()
+            for term, label in self.options()
         ]
         has_blank = any(value == "" for value, _label in choices)
         return [*BLANK_CHOICE_DASH, *choices] if blank and not has_blank else choices
 
     def _terms(self) -> Iterator[Any]:
-        for term, label in self._options():
+        for term, label in self.options():
             yield from (
                 (each for each, _text in label) if isinstance(label, list | tuple) else [term]
             )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime, time
 from typing import Any
 
@@ -127,6 +127,14 @@ class Select(forms.Select):
 
 class SelectMultiple(Select, forms.SelectMultiple):
     pass
+
+
+class Placed:
+    """A widget that must know its form. The field tells it, when it is bound to one."""
+
+    bound_field: forms.BoundField | None = None
+    #: Gives what `eon.Context` reads in that form.
+    context: Callable[[], Mapping[str, Any]] = dict
 
 
 class JSONTextarea(forms.Textarea):

@@ -130,7 +130,8 @@ def _needs_the_form(record: Record, taken: list[Column]) -> bool:
     """
     types = record.description.types()
     converts = any(
-        issubclass(cls, eon.Prim) and not cls.__module__.startswith("eon.") for cls in types
+        issubclass(cls, eon.Prim) and not cls.__module__.startswith(("eon.", "eon_django."))
+        for cls in types
     )
     by_relation = any(column.is_relation for column in taken)
     return bool(record.description.context) or (converts and by_relation)

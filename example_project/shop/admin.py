@@ -2,7 +2,8 @@
 
 from django.contrib import admin
 
-from shop.models import Customer, Order, OrderLine
+from eon_django.admin import EonAdminMixin
+from shop.models import Customer, Newsletter, Order, OrderLine, Product
 
 
 class OrderLineInline(admin.TabularInline):  # type: ignore[type-arg]
@@ -21,3 +22,13 @@ class OrderAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
 @admin.register(Customer)
 class CustomerAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
     list_display = ["name", "country", "phone"]
+
+
+@admin.register(Product)
+class ProductAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
+    list_display = ["name", "sku"]
+
+
+@admin.register(Newsletter)
+class NewsletterAdmin(EonAdminMixin, admin.ModelAdmin):  # type: ignore[type-arg]
+    list_display = ["subject", "sections"]

@@ -5,9 +5,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Annotated, Any, NotRequired, TypedDict
 
+from django import forms
+
 import eon
-from eon.types import Boolean, Choice, Date, Email, Integer, ListOf, Optional, SetOf, String
+from eon.types import Boolean, Choice, Date, Email, Integer, ListOf, Optional, SetOf, String, Tagged
 from eon.world import Amount, Country, Currency, Phone, PostalCode
+from eon_django.types import PrimaryKey
 
 
 @eon.register
@@ -139,3 +142,30 @@ class Preferences(eon.Rec[PreferencesData]):
     """What a customer wants to hear about."""
 
     examples = [{"newsletter": True, "topics": ["tea"]}]
+
+
+class Paragraph(eon.Alias):
+    target = String(max_length=2000)
+    widget = forms.Textarea(attrs={"rows": 3})
+
+
+class Offer(eon.Rec):
+    """A product at a lower price, for some days."""
+
+    fields = {
+        "product": PrimaryKey("shop.Product", search_fields=["name", "sku"]),
+        "percent_off": Integer(min=5, max=50),
+        "start": Date,
+        "end": Date(min=eon.Ref("start")),
+    }
+
+
+@eon.register
+class Section(eon.Alias):
+    """One part of a newsletter."""
+
+    target = Tagged(
+        "kind",
+        {"text": {"heading": Optional(String(max_length=60)), "text": Paragraph}, "offer": Offer},
+    )
+    examples = [{"kind": "text", "heading": "New harvest", "text": "The spring teas are here."}]

@@ -4,7 +4,7 @@ from typing import Any
 from django.db import models, transaction
 
 import eon
-from eon.types import Optional
+from eon.types import ListOf, Optional
 from eon.world import Country, Iban, Phone, VatNumber
 from eon_django.models import EonJSONField, EonModelMixin, EonValidator
 from shop import eon_types
@@ -73,3 +73,24 @@ class OrderLine(EonModelMixin, models.Model):
 
     def __str__(self) -> str:
         return self.sku
+
+
+class Product(EonModelMixin, models.Model):
+    sku = models.CharField("SKU", max_length=10, unique=True)
+    name = models.CharField(max_length=100)
+
+    eon_decl = {"sku": eon_types.Sku}
+
+    class Meta:
+        ordering = ["name", "id"]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.sku})"
+
+
+class Newsletter(models.Model):
+    subject = models.CharField(max_length=100)
+    sections = EonJSONField(ListOf(eon_types.Section, min_length=1, max_length=20))
+
+    def __str__(self) -> str:
+        return self.subject

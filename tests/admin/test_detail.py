@@ -25,8 +25,8 @@ def arrows(page):
 
 
 def test_every_type_has_a_page_whose_prefilled_value_is_valid(staff_client):
-    # These three have no example, and none can be made up for them.
-    no_example = {"owned", "signed", Markup.name}
+    # These have no example, and none can be made up for them.
+    no_example = {"owned", "signed", "eon_django.primary_key", Markup.name}
     for name in eon.registry:
         page = try_it(staff_client, name)
         if name not in BROKEN | no_example:

@@ -21,12 +21,13 @@ MODULES = [
     "eon_django.forms",
     "eon_django.models",
     "eon_django.rest",
+    "eon_django.types",
 ]
 WALK = {"Checked", "Converted", "Decl", "Display", "Memo", "Partial", "Plan", "Sent", "Walk"}
 INPUT = {"Spelling", "form_text", "plain_text"}
 RULES = {"Facts", "RuleList", "Rules", "as_rules", "declared_rules", "loading", "judge_change"}
 PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK, *INPUT, *RULES}
-PROVISIONAL |= {"Code", "Data", "TypeOf"}
+PROVISIONAL |= {"Batch", "Code", "Data", "TypeOf"}
 NOT_MADE_BY_USERS = ("eon.adapters.Description.__init__", "eon.adapters.FieldCheck.__init__")
 
 

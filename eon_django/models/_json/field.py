@@ -28,7 +28,17 @@ from django.utils.translation import gettext as _
 
 import eon
 from eon import types
-from eon.adapters import ABSENT, Binding, Data, Spelling, TypeOf, describe, describe_crash, loading
+from eon.adapters import (
+    ABSENT,
+    Batch,
+    Binding,
+    Data,
+    Spelling,
+    TypeOf,
+    describe,
+    describe_crash,
+    loading,
+)
 from eon.types import Tagged
 from eon_django._columns import DocumentColumn, Unchecked, same_json
 from eon_django._errors import validation_error
@@ -322,7 +332,8 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
 
     def pre_save(self, model_instance: models.Model, add: bool) -> Any:
         attribute = super().pre_save(model_instance, add)
-        return _spelling(model_instance, attribute)(self._pre_save, model_instance, attribute)
+        spelling = _spelling(model_instance, attribute)
+        return Batch().call(spelling, self._pre_save, model_instance, attribute)
 
     def _pre_save(self, model_instance: models.Model, attribute: Any) -> Any:
         if hasattr(attribute, "resolve_expression") or (attribute is None and self.null):
@@ -354,7 +365,8 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
         form = current_submit(model_instance)
         is_from_form = form is not None and form.checked.get(self.name, (ABSENT,))[0] is value
         if not is_from_form or self._as_stored(value) is ABSENT:
-            value = _spelling(model_instance, value)(self._cleaned, value)
+            batch = form.memo.batch if form and form.memo else Batch()
+            value = batch.call(_spelling(model_instance, value), self._cleaned, value)
         if not isinstance(value, Unchecked):
             if value is not None or self.null:
                 models.Field.validate(self, value, model_instance)

@@ -9,7 +9,7 @@ from django.core.management import BaseCommand, call_command
 from django.db import connection, transaction
 
 from shop import eon_types
-from shop.models import Customer, Order
+from shop.models import Customer, Newsletter, Order, Product
 
 CUSTOMERS = [
     {"name": "Example Tea Room", "country": "GB", "phone": "020 7946 0018"},
@@ -38,6 +38,11 @@ class Command(BaseCommand):
             customer = Customer(**columns)
             customer.full_clean()
             customer.save()
+        tea = Product.objects.create(sku="TEA-100", name="Darjeeling first flush")
+        Product.objects.create(sku="POT-7", name="Cast iron teapot")
+        offer = {"kind": "offer", "product": tea.pk, "percent_off": 15}
+        offer |= eon_types.DeliveryWindow.examples[0]
+        Newsletter.objects.create(subject="Spring", sections=[*eon_types.Section.examples, offer])
 
     def admin_password(self) -> str:
         """Make the admin user once. The password is kept beside the database, to show it again."""

@@ -1,0 +1,1 @@
+"""Picking a row for a `PrimaryKey`: a select, or a search where there are many rows."""
