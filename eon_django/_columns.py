@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from copy import copy
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from enum import Enum
 from typing import Any, NoReturn, TypeAlias, TypeVar
@@ -68,10 +67,15 @@ class DocumentColumn:
         raise NotImplementedError
 
 
-def columns(model: type[models.Model]) -> dict[str, Column]:
+def columns(model: type[models.Model]) -> Mapping[str, Column]:
     """Return the columns by name. A foreign key is there as ``owner`` and as ``owner_id``."""
-    fields = model._meta.concrete_fields
-    return {name: field for field in fields for name in (field.name, field.attname)}
+    options = model._meta
+    fields, kept = options.concrete_fields, vars(options).get("_eon_columns")
+    if kept is None or kept[0] is not fields:
+        named = {name: field for field in fields for name in (field.name, field.attname)}
+        kept = vars(options)["_eon_columns"] = fields, named
+    found: Mapping[str, Column] = kept[1]
+    return found
 
 
 def is_empty(attribute: Any) -> bool:
@@ -100,9 +104,9 @@ def empty_term(attribute: Any, description: Description) -> Any:
 
 def copy_row(row: _Row) -> _Row:
     """Return a copy on which columns and related rows can be set, leaving the original alone."""
-    twin = object.__new__(type(row))
-    vars(twin).update(vars(row), _state=copy(row._state))
-    twin._state.fields_cache = dict(row._state.fields_cache)
+    twin, state = object.__new__(type(row)), object.__new__(type(row._state))
+    vars(state).update(vars(row._state), fields_cache=dict(row._state.fields_cache))
+    vars(twin).update(vars(row), _state=state)
     return twin
 
 

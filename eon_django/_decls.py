@@ -40,7 +40,7 @@ NO_RECORD = Record({}, "")
 
 def inherited_decls(cls: type) -> list[Any]:
     """Return each ``eon_decl`` among a class's bases, nearest first, up to one that is ``None``."""
-    decls = (vars(base)["eon_decl"] for base in cls.__mro__ if "eon_decl" in vars(base))
+    decls = [base.__dict__["eon_decl"] for base in cls.__mro__ if "eon_decl" in base.__dict__]
     return list(takewhile(lambda decl: decl is not None, decls))
 
 
@@ -49,8 +49,7 @@ def declared_record(cls: type) -> Record | None:
 
     Raises `DeclError` for a decl that no siblings could make typable.
     """
-    decls = inherited_decls(cls)
-    if not decls:
+    if getattr(cls, "eon_decl", None) is None or not (decls := inherited_decls(cls)):
         return None
     kept: tuple[list[Any], Record] | None = vars(cls).get("_eon_record")
     #: By column, the one that a library has copied it from, and whose type it gets.
@@ -113,9 +112,10 @@ def model_record(model: type[models.Model]) -> Record | None:
     """Return the record of a model's ``eon_decl``, all of whose keys are names of columns."""
     record = declared_record(model)
     if record is not None:
-        names = [field.name for field in model._meta.concrete_fields]
+        named = columns(model)
         for key in record.fields:
-            if key not in names:
+            if key not in named or named[key].name != key:
+                names = [field.name for field in model._meta.concrete_fields]
                 raise ImproperlyConfigured(
                     f"{model.__name__}.eon_decl has the key {key!r}, which names no column. "
                     f"The columns are: {', '.join(names)}."

@@ -38,7 +38,8 @@ def meta_rules(cls: type) -> tuple[Rule, ...]:
 
 
 def is_declaring(model: Any) -> bool:
-    return any(getattr(model, name, None) is not None for name in ("eon_decl", "eon_rules"))
+    has_decl = getattr(model, "eon_decl", None) is not None
+    return has_decl or getattr(model, "eon_rules", None) is not None
 
 
 def model_names(model: type[models.Model]) -> dict[str, str]:

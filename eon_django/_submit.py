@@ -49,4 +49,4 @@ def current_submit(instance: models.Model | None) -> Submit | None:
 
 
 def end_submit(instance: models.Model) -> None:
-    vars(instance).pop(_KEY, None)
+    instance.__dict__.pop(_KEY, None)

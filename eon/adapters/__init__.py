@@ -24,6 +24,7 @@ from eon.adapters._description import Description, Source, describe
 from eon.adapters._fields import FieldCheck
 from eon.adapters._plan import Decl, Display, Plan
 from eon.adapters._rules import RuleList, Rules
+from eon.adapters._shortcuts import compile_shortcut
 from eon.adapters._terms import merge_terms, repair
 from eon.adapters._walk import Walk
 from eon.rules._rule import as_rules, declared_rules
@@ -56,6 +57,7 @@ __all__ = [
     "Walk",
     "Whole",
     "as_rules",
+    "compile_shortcut",
     "declared_rules",
     "describe",
     "describe_crash",

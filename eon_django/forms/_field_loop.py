@@ -25,9 +25,12 @@ def replace_field_loop(cls: Any) -> None:
         def _clean_fields(self) -> None:
             following = super()._clean_fields  # type: ignore[misc]
             is_last = following.__func__ is forms.BaseForm._clean_fields  # type: ignore[attr-defined]
-            if is_last and (state := form_state(self)).has_types():
+            if not is_last:
+                following()
+            elif (state := form_state(self)).needs_walk():
                 EonFormWalk(state).clean()
             else:
+                state.cleaning.is_walked = True
                 following()
 
     last = max(i for i, base in enumerate(cls.__bases__) if issubclass(base, forms.BaseForm))

@@ -21,6 +21,8 @@ def own_rules(cls: type) -> dict[str, tuple[Rule, ...]]:
 
 def instance_rules(form: Any) -> dict[str, tuple[Rule, ...]]:
     """As `own_rules`, with an ``eon_rules`` that ``__init__()`` has set."""
+    if getattr(form, "eon_rules", None) is None and not hasattr(form, "_build_fields"):
+        return {}
     found, place = own_rules(type(form)), f"{type(form).__name__}.eon_rules"
     if (added := vars(form).get("eon_rules")) is not None:
         found[place] = tuple(dict.fromkeys([*found.get(place, ()), *as_rules(added, place)]))

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from copy import copy
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any, cast
 
 from django import forms
 from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 from django.forms.models import BaseModelForm, InlineForeignKeyField
+from django.utils.functional import cached_property
 
 import eon
 from eon.adapters import ABSENT, Decl, Display, Memo, Plan
 from eon_django._columns import columns, is_empty
 from eon_django._context import LazyContext, own_context, request_context
-from eon_django._decls import NO_RECORD, Record, model_decls, model_record
+from eon_django._decls import NO_RECORD, Record, model_decls
+from eon_django._row_shortcut import RowShortcut, row_shortcut
 from eon_django._stored import column_value
 from eon_django._timezones import from_django
 from eon_django.forms._base_field import TypedField
@@ -78,11 +80,11 @@ class Cleaning:
         self.changed: dict[str, tuple[Any, Any]] = {}
         #: The columns that failed although the form leaves them out.
         self.failed: set[str] = set()
-        #: By column that the types read, its attribute before and after this cleaning changed it.
-        self.assigned: dict[str, tuple[Any, Any]] = {}
+        #: The row's attributes before and after this cleaning.
+        self.assigned: tuple[Mapping[str, Any], Mapping[str, Any]] = {}, {}
         #: The walk that is cleaning the fields of a form with `EonFormMixin`.
         self.walk: Any = None
-        #: Whether that walk has run.
+        #: Whether the fields' types have run, in that walk or in Django's loop.
         self.is_walked = False
 
 
@@ -108,11 +110,29 @@ class FormState:
         state.dumped, state.before = self.dumped, self.before
         return state
 
-    def has_types(self) -> bool:
-        """Return whether any type or rule has a say in the form's fields."""
-        if self.own or self.model or instance_rules(self.form):
+    def needs_walk(self) -> bool:
+        """Return whether Django's own loop over the fields would not do for a form with the mixin.
+
+        It does if the only types are the model's, each in a field that comes after its siblings.
+        """
+        fields = self.form.fields
+        if self.own or instance_rules(self.form):
             return True
-        return any(isinstance(field, TypedField) for field in self.form.fields.values())
+        typed = [name for name, field in fields.items() if isinstance(field, TypedField)]
+        if self.model is None or self.shortcut is None:
+            return bool(typed)
+        if set(typed) != self.model.fields.keys() & fields.keys():
+            return True
+        order, sources = list(fields), self.shortcut.sources
+        for name in typed:
+            is_in_order = name not in sources or sources[name].issubset(order[: order.index(name)])
+            if not (is_in_order and cast("TypedField", fields[name])._generated):
+                return True
+        return False
+
+    @cached_property
+    def shortcut(self) -> RowShortcut | None:
+        return None if (row := self.instance) is None else row_shortcut(type(row))
 
     @property
     def instance(self) -> models.Model | None:
@@ -124,7 +144,7 @@ class FormState:
 
     @cached_property
     def model(self) -> Record | None:
-        return None if self.instance is None else model_record(type(self.instance))
+        return self.shortcut.record if self.shortcut else None
 
     @cached_property
     def rule_fields(self) -> RuleFields:
@@ -142,11 +162,20 @@ class FormState:
         errors, last = vars(self.form)["_errors"], self._cleaning
         if last.errors is not errors:
             self._cleaning = Cleaning(errors, last.memo if last.errors is None else Memo())
-            # Or what is stored would be taken to have passed under its new parameters.
-            for name, (before, after) in last.assigned.items():
-                if vars(self.instance).get(name, ABSENT) is after:
-                    setattr(self.instance, name, before)
+            self._undo(*last.assigned)
         return self._cleaning
+
+    def _undo(self, before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
+        """Take back what the last cleaning assigned to the columns that the types read.
+
+        Or what is stored would be taken to have passed under its new parameters.
+        """
+        for key, column in self.columns.items() if before else ():
+            name, row = column.attname, vars(self.instance)
+            is_assigned = name in before and row.get(name, ABSENT) is after.get(name)
+            is_changed = is_assigned and after[name] is not before[name]
+            if is_changed and (key in self.plan.taken or self.plan.sources(key)):
+                setattr(self.instance, name, before[name])
 
     # The types
 

@@ -18,6 +18,7 @@ from eon_django._decls import Record, combined, declared_record, dropped_recs, i
 from eon_django._uses import Use, finder, is_lasting, subclasses
 from eon_django.forms._base_field import TypedField
 from eon_django.forms._clean_eon_form import EonFormWalk
+from eon_django.forms._copying import BaseFields
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
 from eon_django.forms._field_loop import replace_field_loop
@@ -57,14 +58,19 @@ class EonFormMixin(_Base):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         state = FormState(self, self._eon_record_of_class(), sees_siblings=True)
         vars(self)["_eon_state"] = state
+        cls: Any = type(self)
+        if type(cls.__dict__.get("base_fields")) is dict and issubclass(cls, forms.BaseModelForm):
+            cls.base_fields = BaseFields(cls.base_fields)
         super().__init__(*args, **kwargs)
-        self._type_columns(state.own.fields if state.own else ())
+        if state.own:
+            self._type_columns(state.own.fields)
         for name in state.model.fields if state.model else ():
             if name in self.fields and name in self.declared_fields:  # type: ignore[attr-defined]
                 show_as_term(self, name)
 
     def __getitem__(self, name: str) -> Any:
-        self._follow_own_decl()
+        if "eon_decl" in self.__dict__:
+            self._follow_own_decl()
         return super().__getitem__(name)
 
     def __reduce_ex__(self, protocol: Any) -> Any:
@@ -110,7 +116,7 @@ class EonFormMixin(_Base):
     def _clean_form(self) -> None:
         self._follow_own_decl()
         state = form_state(self)
-        if not state.cleaning.is_walked and state.has_types():
+        if not state.cleaning.is_walked and state.needs_walk():
             EonFormWalk(state, is_cleaned=True).clean()  # An override has its own loop.
         super()._clean_form()  # type: ignore[misc]
 

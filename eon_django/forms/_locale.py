@@ -52,7 +52,10 @@ def local_number(text: str) -> str:
 
 def local_moment(text: str, formats: str) -> datetime | None:
     """Parse text in one of the locale's input formats. ISO 8601 is for the type to judge."""
+    starts_with_year = text[4:5] == "-" and text[:4].isdigit()
     for format in get_format(formats):
+        if starts_with_year and not format.startswith("%Y"):
+            continue  # A format that fails takes longer than all the rest of a form's cleaning.
         if not format.startswith(("%Y-%m-%d", "%H:%M")) or "%p" in format:
             if formats == "DATETIME_INPUT_FORMATS" and "%M" not in format:
                 continue  # A day alone is no moment.

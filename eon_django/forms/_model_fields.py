@@ -24,11 +24,12 @@ from eon_django._storable import require_storable
 from eon_django._stored import as_saved
 from eon_django._wrapped import unwrapped
 from eon_django.forms._base_field import TypedField
+from eon_django.forms._copying import copy_field
 from eon_django.forms._declared_fields import show_as_term
 from eon_django.forms._field import EonFormField
 from eon_django.forms._form_state import FormState, form_state
 from eon_django.forms._widget_choice import control_for
-from eon_django.forms._widget_values import Choice, Control, Moment, Password
+from eon_django.forms._widget_values import Choice, Control, Moment, Number, Password
 from eon_django.forms._widgets import TypedInput
 
 _KEPT = ("label", "label_suffix", "initial", "show_hidden_initial", "disabled", "localize")
@@ -69,6 +70,9 @@ class ColumnField(EonFormField):
             **{name: getattr(stock, name) for name in _KEPT},
         )
         self.max_length = self.max_length or getattr(stock, "max_length", None)
+        for name, option in vars(stock).items():  # Such as allow_unicode, which the admin reads.
+            if not name.startswith("_") and not hasattr(type(self), name):
+                vars(self).setdefault(name, option)
         if keep_widget:
             # The column's limits are on the value, and must not keep a term from being typed.
             for name in stock.widget_attrs(stock.widget):
@@ -83,12 +87,39 @@ class ColumnField(EonFormField):
         if isinstance(self.widget, forms.MultiWidget):
             self.hidden_widget = stock.hidden_widget
 
-    def __getattr__(self, name: str) -> Any:
-        """Have the options of the stock field, such as ``allow_unicode``, for whoever asks."""
-        options = vars(vars(self)["_stock"]) if "_stock" in vars(self) else {}
-        if name.startswith("_") or name not in options:
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
-        return options[name]
+    def __deepcopy__(self, memo: dict[int, Any]) -> ColumnField:
+        return cast("ColumnField", copy_field(self, memo))
+
+    def _value(self, sent: Any) -> Any:
+        value = ABSENT if self._form is None or self.disabled else self._by_shortcut(sent)
+        return super()._value(sent) if value is ABSENT else value
+
+    def _by_shortcut(self, sent: Any) -> Any:
+        """Return the value of usual input whose siblings are already cleaned, or else `ABSENT`."""
+        form: Any = self._form
+        state, name = form_state(form), self._name
+        shortcut, cleaning = state.shortcut, state.cleaning
+        read = shortcut.readers.get(name) if shortcut and state.own is None else None
+        if shortcut is None or read is None or cleaning.walk is not None or not self._is_plain():
+            return ABSENT
+        siblings, done = {}, getattr(form, "cleaned_data", {})
+        for source in shortcut.sources.get(name, ()):
+            cleaned = siblings[source] = done.get(source)
+            if source in shortcut.typed or source in cleaning.checked:
+                known, siblings[source] = cleaning.checked.get(source, (None, None))
+                cleaned = cleaned if known is cleaned else None
+            if is_empty(cleaned):
+                return ABSENT
+        term = cleaning.terms[name] = self._sent_term(sent)
+        return read(term, siblings)
+
+    def _is_plain(self) -> bool:
+        """Return whether the widget shows all of the initial value, so that it need not be kept."""
+        control = self._control
+        if type(control) is Control:
+            initial = cast("forms.BaseForm", self._form)[self._name].initial
+            return initial is None or (type(initial) is str and initial.isprintable())
+        return type(control) is Number or (type(control) is Moment and control.kind == "date")
 
     def _keep_limits(self) -> None:
         """Give the widget the column's limits, where the type has no narrower ones."""
@@ -129,7 +160,7 @@ class ColumnField(EonFormField):
         if state.columns.get(name) is not self._column or (state.own and name in state.own.fields):
             return None
         description = state.model.fields.get(name) if state.model else None
-        if description is not None and description.declared == self.type:
+        if description is self._description or (description and description.declared == self.type):
             return None
         stock = self._as_stock()
         if description is None:
@@ -184,8 +215,10 @@ def _shows_default_by_relation(state: FormState, name: str) -> bool:
     instance, record, columns = state.instance, state.model, state.columns
     if instance is None or record is None or name not in record.fields:
         return False
+    if not columns[name].has_default():
+        return False
     sources = model_plan(type(instance), record).sources(name) if instance._state.adding else []
-    return columns[name].has_default() and any(columns[each].is_relation for each in sources)
+    return any(columns[each].is_relation for each in sources)
 
 
 def _column_field(

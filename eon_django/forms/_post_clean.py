@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
+from eon_django._model_rules import is_declaring
 from eon_django._submit import Submit, begin_submit, end_submit
 from eon_django.forms._secrets import secret_names
 
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 def post_clean(state: FormState, stock: Callable[[], None]) -> None:
     form, instance = state.form, state.instance
-    if instance is None:
+    if instance is None or not _has_types(state):
         stock()
     else:
         submit = _hand_over(state, instance)
@@ -28,7 +29,7 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
         finally:
             end_submit(instance)
         _note_changes_by_parent(state, instance, submit.before)
-        _note_assignments(state, vars(instance), vars(submit.before))
+        state.cleaning.assigned = vars(submit.before), vars(instance).copy()
     # Until now an empty list has kept each skipped field away from the model's validation.
     skipped = [name for name, errors in form.errors.items() if not errors]
     for name in skipped:
@@ -36,6 +37,11 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
     if skipped and not form.errors:
         message = _("Cannot be checked, because a field that it depends on is not valid.")
         form.add_error(skipped[0], ValidationError(message, "missing_parameter"))
+
+
+def _has_types(state: FormState) -> bool:
+    has_documents = state.shortcut is not None and state.shortcut.has_documents
+    return is_declaring(state.instance) or has_documents or state.own is not None
 
 
 def _hand_over(state: FormState, instance: models.Model) -> Submit:
@@ -49,15 +55,6 @@ def _hand_over(state: FormState, instance: models.Model) -> Submit:
     for name, (attribute, _value) in cleaning.changed.items():
         setattr(instance, name, attribute)
     return submit
-
-
-def _note_assignments(state: FormState, row: dict[str, Any], before: dict[str, Any]) -> None:
-    """Keep what another cleaning of the form must undo."""
-    for key, column in state.columns.items():
-        name = column.attname
-        is_changed = name in before and row.get(name, before[name]) is not before[name]
-        if is_changed and (key in state.plan.taken or state.plan.sources(key)):
-            state.cleaning.assigned[name] = before[name], row[name]
 
 
 def _note_changes_by_parent(state: FormState, row: Any, before: models.Model) -> None:

@@ -24,6 +24,7 @@ from eon_django.forms._locale import local_moment, local_number, plain_number
 
 Options = Callable[[], Iterable[tuple[Any, Any]]]
 
+_DAY = re.compile("[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,18})?")
 # Where JavaScript would refuse text that Python accepts.
 _UNPORTABLE = re.compile(r"\\[wWbBAZ]|\(\?[^:=!]")
@@ -148,7 +149,8 @@ class Number(Control):
     def read(self, sent: Any, widget: forms.Widget) -> Any:
         if not isinstance(sent, str) or not sent:
             return super().read(sent, widget)
-        text = plain_number(sent, local_form=_shows_local_form(widget))
+        is_plain = sent.isascii() and sent.isdigit()  # So the same in every locale.
+        text = sent if is_plain else plain_number(sent, local_form=_shows_local_form(widget))
         kind = self.json_kind
         is_number = kind == "number" or (kind == "integer" and "." not in text)
         return spelled_number(text) if is_number else text
@@ -198,7 +200,8 @@ class Moment(Control):
             sent = f"{self._iso(day, 'date')} {self._iso(clock, 'time')}".strip()
         if not isinstance(sent, str) or not sent:
             return super().read(sent, widget)
-        return self._iso(sent, self.kind)
+        is_from_picker = getattr(widget, "input_type", None) == "date" and _DAY.fullmatch(sent)
+        return sent if is_from_picker and self.kind == "date" else self._iso(sent, self.kind)
 
     def _iso(self, text: Any, kind: str) -> str:
         moment = local_moment(str(text), self._KINDS[kind][1])

@@ -15,9 +15,9 @@ from django.dispatch import receiver
 from eon_django._columns import DocumentColumn, columns
 from eon_django._decls import NO_RECORD, declared_record, model_record
 from eon_django._model_rules import is_declaring, model_rules
+from eon_django._row_shortcut import row_shortcut
 from eon_django._submit import end_submit
 from eon_django._uses import Use, finder
-from eon_django.models._cleaning import RowCleaning
 from eon_django.models._form_hooks import connect_columns, disconnect_copy
 from eon_django.models._validator import EonValidator
 
@@ -45,18 +45,23 @@ class EonModelMixin(_Base):
         return {}
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        if getattr(self, "eon_rules", None) is None and row_shortcut(type(self)).holds(self):
+            return super().clean_fields(exclude=exclude)
+        from eon_django.models._cleaning import RowCleaning  # Not needed at start-up.
+
         record = model_record(type(self)) or NO_RECORD
         if record is NO_RECORD and not model_rules(type(self)):
-            return super().clean_fields(exclude)
+            return super().clean_fields(exclude=exclude)
         excluded = set(exclude or ())
         errors: dict[str, list[ValidationError]] = {}
         try:
-            super().clean_fields(excluded | record.fields.keys())
+            super().clean_fields(exclude=excluded | record.fields.keys())
         except ValidationError as error:
             error.update_error_dict(errors)
         cleaning = RowCleaning(self, record, excluded, errors)
         cleaning.run()
-        vars(self).get("_eon_skipped", set()).update(cleaning.skipped)
+        if "_eon_skipped" in vars(self):
+            vars(self)["_eon_skipped"] = cleaning.skipped
         if errors:
             raise ValidationError(errors)
         return None
@@ -65,18 +70,23 @@ class EonModelMixin(_Base):
     # still holds input that nothing has checked.
 
     def full_clean(self, *args: Any, **kwargs: Any) -> None:
-        vars(self)["_eon_skipped"] = set()
+        own = self.__dict__
+        own["_eon_skipped"] = ()
         try:
             super().full_clean(*args, **kwargs)
         finally:
-            vars(self).pop("_eon_skipped", None)
+            own.pop("_eon_skipped", None)
             end_submit(self)
 
     def validate_unique(self, exclude: Collection[str] | None = None) -> None:
-        super().validate_unique({*(exclude or ()), *vars(self).get("_eon_skipped", ())})
+        if skipped := self.__dict__.get("_eon_skipped"):
+            exclude = {*(exclude or ()), *skipped}
+        super().validate_unique(exclude=exclude)
 
     def validate_constraints(self, exclude: Collection[str] | None = None) -> None:
-        super().validate_constraints({*(exclude or ()), *vars(self).get("_eon_skipped", ())})
+        if skipped := self.__dict__.get("_eon_skipped"):
+            exclude = {*(exclude or ()), *skipped}
+        super().validate_constraints(exclude=exclude)
 
 
 @receiver(class_prepared)

@@ -27,6 +27,7 @@ WALK = {"Checked", "Converted", "Decl", "Display", "Memo", "Partial", "Plan", "S
 INPUT = {"Spelling", "form_text", "plain_text"}
 RULES = {"Facts", "RuleList", "Rules", "as_rules", "declared_rules", "loading", "judge_change"}
 PROVISIONAL = {"Shortcut", "shortcut", "dump_shortcut", "warn_once", *WALK, *INPUT, *RULES}
+PROVISIONAL |= {"compile_shortcut"}
 PROVISIONAL |= {"Batch", "Code", "Data", "TypeOf"}
 NOT_MADE_BY_USERS = ("eon.adapters.Description.__init__", "eon.adapters.FieldCheck.__init__")
 
