@@ -48,6 +48,9 @@ class Scene:
     def holds_stored_secret(self, key: Any) -> bool:
         return False
 
+    def is_secret(self, subject: Subject) -> bool:
+        return subject.is_password
+
     def label(self, subject: Subject) -> str:
         return subject.name
 
@@ -98,7 +101,7 @@ class BoundRule:
         #: The values of each condition's constants; ``None`` where only the data will tell.
         self.choices = {
             clause: self._choices(clause)
-            for clause in (*rule._when, *rule._unless)
+            for clause in rule._conditions()
             if isinstance(clause, IsAmong)
         }
 
@@ -274,6 +277,9 @@ class _Words(Wording):
         subject = self._bound.subjects.get(name)
         label = self._scene.choice(subject, constant) if subject else None
         return label or super().choice(name, constant)
+
+    def is_secret(self, name: str) -> bool:
+        return self._scene.is_secret(self._bound.subjects[name])
 
     def is_boolean(self, name: str) -> bool:
         return self._bound.subjects[name].is_boolean

@@ -13,15 +13,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eon._engine.needs import Need, Route, route
 from eon._engine.nodes.composite import CompositeNode
+from eon._engine.nodes.node import Node, is_password
 from eon._engine.nodes.record import RecordNode
-from eon._engine.overrides import aliases
 from eon._engine.rejection import Rejected
 from eon._errors import Path, show_key
 from eon._markers import ABSENT
 from eon._messages import Withheld
 
 if TYPE_CHECKING:
-    from eon._engine.nodes.node import Node
     from eon._engine.plan import Field, Fields
     from eon._engine.rejection import Problem, Trail
 
@@ -34,11 +33,6 @@ _MOST_COMPARED = 2_000
 _EVERYTHING: _Names = frozenset({()})
 _LISTS = (list, tuple, set, frozenset)
 _WRAPPERS = ("optional", "sum", "tagged")
-
-
-def is_password(node: Node) -> bool:
-    widgets = (each.widget for each in (*aliases(node.type), node.type))
-    return any(getattr(widget, "input_type", widget) == "password" for widget in widgets)
 
 
 def has_password(node: Node) -> bool:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from eon._engine.modes import Run
 from eon._engine.needs import Inputs, Route
-from eon._engine.nodes.node import Node
+from eon._engine.nodes.node import Node, is_password
 from eon._engine.plan import Field
 from eon._engine.rejection import Rejected
 from eon._errors import DeclError, Path
@@ -68,6 +68,10 @@ class Subject:
             "null" in each if each else _adopts(node, None, {}, Run())
             for node, each in zip(self.nodes, kinds, strict=True)
         )
+
+    @property
+    def is_password(self) -> bool:
+        return any(is_password(each) for node in self.nodes for each in node.reachable())
 
     @property
     def is_boolean(self) -> bool:

@@ -102,6 +102,9 @@ class RuleRun(Scene):
             return False
         return not walk.is_entered(key) or walk.value(key) is ABSENT
 
+    def is_secret(self, subject: Subject) -> bool:
+        return subject.is_password or bool(subject.path and self._walk.hides(subject.way.key))
+
     def label(self, subject: Subject) -> str:
         label = self._walk.label(subject.way.key, subject.way.rest) if subject.path else None
         return label or subject.name

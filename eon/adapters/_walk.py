@@ -87,6 +87,10 @@ class Walk(BaseWalk):
     def is_write_only(self, key: Any) -> bool:
         return False
 
+    def hides(self, key: Any) -> bool:
+        """Return whether a key takes a secret, so that no message says what it should be."""
+        return self.is_write_only(key)
+
     def label(self, key: Any, rest: tuple[str, ...]) -> str | None:
         """Return what messages call a key or a field inside it, if not its name."""
         return None

@@ -17,25 +17,15 @@ def _count(code: Code, names: tuple[Name, ...]) -> str:
     return " + ".join(f"(1 if {code.given(name)} else 0)" for name in names)
 
 
-class _Conditional(Rule):
-    """A rule whose short message reads well only with a condition after it."""
-
-    _alone: str
-
-    def _template(self, breach: Breach, *, is_at_field: bool) -> Any:
-        template = super()._template(breach, is_at_field=is_at_field)
-        is_qualified = (self._when or self._unless) and self._can_say_when
-        is_short = template in (Required.message, Forbidden.message)
-        return self._alone if is_short and not is_qualified else template
-
-
-class Required(_Conditional):
+class Required(Rule):
     """Each field is given."""
 
     code = "required"
     message = _("Required.")
     sentence = _("{name} is required.")
-    _alone = _REQUIRED
+
+    def _on_its_own(self, template: Any) -> Any:
+        return _REQUIRED if template is Required.message else template
 
     def check(self, values: Values) -> Iterator[Name]:
         return (name for name in self.names if not values.is_given(name))
@@ -44,13 +34,15 @@ class Required(_Conditional):
         return " and ".join(map(code.given, self.names))
 
 
-class Forbidden(_Conditional):
+class Forbidden(Rule):
     """None of the fields is given."""
 
     code = "forbidden"
     message = _("Not allowed.")
     sentence = _("{name} is not allowed.")
-    _alone = _FORBIDDEN
+
+    def _on_its_own(self, template: Any) -> Any:
+        return _FORBIDDEN if template is Forbidden.message else template
 
     def check(self, values: Values) -> Iterator[Name]:
         return filter(values.is_given, self.names)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple, TypedDict, Unpack
 from eon._errors import DeclError
 from eon._messages import _, render
 from eon._parameters import Ref, Stored
-from eon.rules._conditions import clauses, lookups
+from eon.rules._conditions import Clause, clauses, lookups
 from eon.rules._functions import Function
 from eon.rules._values import Code, Lookup, Name, Values, as_lookup
 from eon.rules._wording import Wording
@@ -108,8 +108,11 @@ class Rule:
     def _arguments(self) -> Sequence[Any]:
         return self.names
 
+    def _conditions(self) -> list[Clause]:
+        return [*self._when, *self._unless]
+
     def _functions(self) -> list[Function]:
-        return [each for each in (*self._when, *self._unless) if isinstance(each, Function)]
+        return [each for each in self._conditions() if isinstance(each, Function)]
 
     def _member_names(self) -> Sequence[tuple[Name, str]]:
         """Return the attributes that it reads of a field's value, or of each of its items."""
@@ -143,7 +146,7 @@ class Rule:
             if not all(isinstance(each, Ref) for each in found):
                 raise DeclError("Only a field can change: give its name.")
             found += [Stored(each.name) for each in found]
-        found += [each for clause in (*self._when, *self._unless) for each in lookups(clause)]
+        found += [each for clause in self._conditions() for each in lookups(clause)]
         return tuple(dict.fromkeys(found))
 
     # Running
@@ -189,12 +192,15 @@ class Rule:
     def _message(self, breach: Breach, wording: Wording, *, is_at_field: bool) -> str:
         if "message" in self._options:
             return self._filled(self._options["message"], breach.name, wording)
-        text = self._filled(self._template(breach, is_at_field=is_at_field), breach.name, wording)
-        return wording.qualified(text, self._when, self._unless) if self._can_say_when else text
+        template, conditions = self._template(breach, is_at_field=is_at_field), self._conditions()
+        if not (conditions and all(map(wording.may_state, conditions))):
+            return self._filled(self._on_its_own(template), breach.name, wording)
+        text = self._filled(template, breach.name, wording)
+        return wording.qualified(text, self._when, self._unless)
 
-    @property
-    def _can_say_when(self) -> bool:
-        return not any(isinstance(each, Function) for each in (*self._when, *self._unless))
+    def _on_its_own(self, template: Any) -> Any:
+        """Return the template to use where no condition follows it."""
+        return template
 
     def _statements(self, wording: Wording) -> list[str]:
         template = self._sentence() or _COMBINATION
@@ -202,10 +208,11 @@ class Rule:
         return [self._filled(template, name, wording) for name in names or [None]]
 
     def _describe(self, wording: Wording) -> str:
+        is_opaque = any(isinstance(each, Function) for each in self._conditions())
         return " ".join(
-            wording.qualified(each, self._when, self._unless)
-            if self._can_say_when
-            else wording.sometimes(each)
+            wording.sometimes(each)
+            if is_opaque
+            else wording.qualified(each, self._when, self._unless)
             for each in dict.fromkeys(self._statements(wording))
         )
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from eon._messages import _, render
 from eon._parameters import Context, Stored
-from eon.rules._conditions import Clause, IsAmong, IsSet, is_blank
+from eon.rules._conditions import Clause, IsAmong, IsSet, is_blank, lookups
 from eon.rules._functions import Function
 from eon.rules._values import Name, as_lookup
 
@@ -43,6 +43,17 @@ class Wording:
 
     def is_boolean(self, name: str) -> bool:
         return False
+
+    def is_secret(self, name: str) -> bool:
+        return False
+
+    def may_state(self, clause: Clause) -> bool:
+        """Return whether a sender may be told of a condition, and could make sense of it."""
+        if isinstance(clause, Function) or any(isinstance(e, Context) for e in lookups(clause)):
+            return False
+        constants = clause.constants if isinstance(clause, IsAmong) else ()
+        is_telling = any(not (isinstance(each, bool) or is_blank(each)) for each in constants)
+        return not (is_telling and self.is_secret(clause.lookup.name))
 
     def name(self, name: Name) -> str:
         lookup = as_lookup(name)

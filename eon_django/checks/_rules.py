@@ -65,8 +65,8 @@ def _unbound(cls: Any) -> _Messages:
         elif issubclass(cls, EonSerializer) and _rules_of(model_of(cls)) is not None:
             _bind_serializer(cls)
     except eon.DeclError as error:
-        if "names nothing" in str(error) and _may_have_more_fields(cls):
-            hint = "If __init__() adds the field, silence this warning."
+        if _may_have_more_fields(cls):
+            hint = "If __init__() adds the field or the choice, silence this warning."
             yield checks.Warning(str(error), hint, label(cls), "eon.W002")
         else:
             yield checks.Error(str(error), _UNRUNNABLE, label(cls), "eon.E009")

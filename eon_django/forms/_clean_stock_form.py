@@ -56,6 +56,9 @@ class FormWalk(RuleWalk):
             self.stored_in(before, key) if before and key in self.columns else self.old_value(key)
         )
 
+    def hides(self, key: Any) -> bool:
+        return self.state.rule_fields.is_password(key)
+
     def label(self, key: Any, rest: tuple[str, ...]) -> str:
         return self.state.rule_fields.label(key, rest)
 

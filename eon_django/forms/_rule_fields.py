@@ -43,6 +43,10 @@ class RuleFields:
         is_listed = meta.fields is None or name in meta.fields
         return self.has(name) and is_listed and name not in (meta.exclude or ())
 
+    def is_password(self, name: str) -> bool:
+        widget = getattr(self.form.fields.get(name), "widget", None)
+        return getattr(widget, "input_type", None) == "password"
+
     def rows(self, name: str) -> Any:
         """Return what a field for a relation has given, or `FAILED`."""
         cleaned = self.form.cleaned_data.get(name, FAILED)

@@ -216,6 +216,9 @@ class RowCleaning(RuleWalk):
     def refuse(self, key: Any, issues: list[eon.Issue]) -> None:
         self._add(key or NON_FIELD_ERRORS, [validation_error(issue, 1) for issue in issues])
 
+    def hides(self, key: Any) -> bool:
+        return bool(self._form and self._form.is_password(key))
+
     def label(self, key: Any, rest: tuple[str, ...]) -> str | None:
         return self._form.label(key, rest) if self._form else None
 

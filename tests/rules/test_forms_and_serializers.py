@@ -7,12 +7,12 @@ from django import forms
 from rest_framework import serializers
 
 import eon
-from eon.rules import AtLeastOne, Check, Immutable, NotPast, Required, Same
+from eon.rules import AtLeastOne, Check, Forbidden, Immutable, NotPast, Required, Same
 from eon.types import Choice, Date, Integer, Optional, String, Tagged
 from eon_django.forms import EonForm, EonFormField, EonFormMixin, EonModelForm
 from eon_django.rest import EonSerializer
 from tests.rules.entrances import api_faults, form_faults, serializer_for
-from tests.rules.records import record
+from tests.rules.records import messages, record
 from tests.rules.rules_app.models import Room, Terms
 
 DECL = {"kind": Choice(["person", "company"]), "vat": Optional(String), "n": Optional(Integer)}
@@ -161,3 +161,24 @@ def test_a_decl_s_rules_about_a_change(decl):
 def test_a_typed_field_in_a_stock_form_runs_its_rules_about_a_change():
     form = made(forms.Form, {"x": EonFormField(record({"day": Date}, NotPast("day")))})
     assert form_faults(form({"x": '{"day": "2001-01-01"}'})) == ["x past"]
+
+
+def test_a_message_does_not_give_a_secret_away():
+    class Code(String):
+        widget = "password"
+
+    rules, data = (
+        [Forbidden("n", unless={"code": "sesame"})],
+        {"kind": "person", "n": 1, "code": "x"},
+    )
+    expected = {"n": ["This field is not allowed."]}
+    field = forms.CharField(widget=forms.PasswordInput)
+    assert made(Stock, {"code": field, "eon_rules": rules})(data).errors == expected
+    for code in (serializers.CharField(write_only=True), Code):
+        serializer = made(EonSerializer, {**stock_fields(), "code": code}, rules=rules)(data=data)
+        assert (serializer.is_valid(), serializer.errors) == (False, expected)
+    assert messages(record({**DECL, "code": Code}, *rules).check, data) == [
+        f"n: {expected['n'][0]}"
+    ]
+    by_context = record(DECL, Forbidden("kind", unless={eon.Context("key"): "sesame"}))
+    assert messages(by_context.check, {"kind": "person"}) == ["kind: This field is not allowed."]

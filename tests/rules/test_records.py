@@ -481,6 +481,7 @@ def test_a_plan_s_rules_compile_to_one_function():
     rules = Rules(plan, [RuleList(listed, "Sample", names)])
     holds = rules.compile(settable={"kind", "vat", "n"})
     assert rules.keys == set(names)
+    assert rules.sentences()[0] == "vat is required when kind is company."
     assert holds({"kind": "company", "vat": "DE1", "n": 2}, {})
     assert not holds({"kind": "company"}, {})
     assert not holds({"kind": "club", "n": 1}, {})

@@ -10,6 +10,7 @@ from eon._engine.arguments import Arguments
 from eon._engine.batches import batched
 from eon._engine.modes import ADOPT, DUMP, READ, Mode, Op, Run
 from eon._engine.needs import Inputs, Need, Origin
+from eon._engine.overrides import aliases
 from eon._engine.rejection import Rejected, note
 from eon._equality import same
 from eon._errors import DeclError
@@ -189,6 +190,11 @@ class Node:
             seen.update(fresh)
             found += fresh
         return found
+
+
+def is_password(node: Node) -> bool:
+    widgets = (each.widget for each in (*aliases(node.type), node.type))
+    return any(getattr(widget, "input_type", widget) == "password" for widget in widgets)
 
 
 def refresh_items(

@@ -14,6 +14,7 @@ from eon_django._relations import Relation, as_row
 from eon_django._rule_walk import RuleWalk
 from eon_django._stored import stored_value
 from eon_django.rest._instance import UNKNOWN
+from eon_django.rest._secrets import is_secret
 from eon_django.rest._serializers.list_items import stored_row
 from eon_django.rest._serializers.plan import SerializerPlan
 from eon_django.rest._serializers.rules import bind_rules
@@ -45,6 +46,9 @@ class SerializerRules(RuleWalk):
 
     def is_write_only(self, key: Any) -> bool:
         return key in self.writable and bool(self.writable[key].write_only)
+
+    def hides(self, key: Any) -> bool:
+        return key in self.writable and is_secret(self.writable[key])
 
     def label(self, key: Any, rest: tuple[str, ...]) -> str | None:
         own = self.field_key(key) or key

@@ -1,9 +1,13 @@
+import enum
+
+from django.contrib.contenttypes.fields import GenericForeignKey, GenericRelation
+from django.contrib.contenttypes.models import ContentType
 from django.core.exceptions import ValidationError
 from django.db import models
 
 import eon
 from eon.rules import AtLeastOne, BelongsTo, Check, Forbidden, Immutable, NotPast, Required
-from eon.types import Date, Optional, String
+from eon.types import Choice, Date, Optional, String
 from eon_django.models import EonJSONField, EonModelMixin
 
 
@@ -116,3 +120,69 @@ class Room(models.Model):
         self.log.append("cleaned")
         if self.name == "Attic":
             raise ValidationError({"name": ValidationError("No.", "attic"), "slug": "Taken."})
+
+
+class Kind(enum.Enum):
+    PRIVATE = "private"
+    GROUP = "group"
+
+
+class StayRules(eon.Rec):
+    parameters = [("nights", 1)]
+    fields = {"kind": Choice(Kind), "guest": Optional(String), "arrival": Optional(Date)}
+    rules = [
+        Required("guest", when={"kind": "private"}),
+        Forbidden("arrival", when=lambda nights: nights == 0),
+        Immutable("kind"),
+    ]
+
+
+class Stay(EonModelMixin, models.Model):
+    """Its decl is a `Rec` with rules."""
+
+    kind = models.CharField(max_length=9)
+    guest = models.CharField(max_length=9, blank=True)
+    arrival = models.DateField(null=True, blank=True)
+    nights = models.IntegerField(default=1, blank=True)
+
+    eon_decl = StayRules
+
+
+class Remark(models.Model):
+    # This app has no migrations, so its tables are made before that one.
+    content_type = models.ForeignKey(ContentType, models.CASCADE, db_constraint=False)
+    object_id = models.IntegerField()
+    subject = GenericForeignKey()
+    text = models.CharField(max_length=9)
+
+
+class Country(models.Model):
+    code = models.CharField(max_length=2, unique=True)
+
+
+class Parcel(EonModelMixin, models.Model):
+    country = models.ForeignKey(Country, models.CASCADE, to_field="code", null=True, blank=True)
+    width = models.IntegerField(db_default=2, blank=True)
+    area = models.GeneratedField(
+        expression=models.F("width") * 2, output_field=models.IntegerField(), db_persist=True
+    )
+    label = models.FileField(blank=True)
+    remarks = GenericRelation(Remark)
+
+    eon_rules = [
+        Required("customs", when={"country": "CH"}),
+        Required("label", when=lambda area: area > 10),
+        Immutable("label", when=eon.Stored("label")),
+        Check(lambda remarks: len(remarks) < 2, code="chatty"),
+    ]
+
+
+class Customs(models.Model):
+    parcel = models.OneToOneField(Parcel, models.CASCADE)
+
+
+class WideParcel(Parcel):
+    eon_rules = [Check(lambda width: width > 2, at="width")]
+
+    class Meta:
+        proxy = True
