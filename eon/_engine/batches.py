@@ -12,7 +12,9 @@ _R = TypeVar("_R")
 class Batch:
     """What has been looked up during one operation, or during several on the same input."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, offline: bool = False) -> None:
+        #: Whether types take any well-formed term without asking, as they must on import.
+        self.offline = offline
         #: Types keep their answers here, under keys of their own.
         self.known: dict[Hashable, Any] = {}
         # The node and the term of each check under way, and who has had its terms.

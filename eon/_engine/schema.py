@@ -9,6 +9,7 @@ from copy import deepcopy
 from inspect import cleandoc
 from typing import TYPE_CHECKING, Any
 
+from eon._engine.batches import Batch
 from eon._engine.modes import DUMP, READ, Run
 from eon._engine.needs import Inputs, Need, Route
 from eon._engine.overrides import override
@@ -163,11 +164,9 @@ class Schemas:
             return {}
         depth_left, run = host.limits.max_depth, Run(storing=True)
         try:
-            return {
-                "default": node.apply(
-                    DUMP, node.apply(READ, term, run, depth_left, {}), run, depth_left, {}
-                )
-            }
+            offline = Batch(offline=True)
+            value = offline.call(node.apply, READ, term, run, depth_left, {})
+            return {"default": offline.call(node.apply, DUMP, value, run, depth_left, {})}
         except (Rejected, DeclError):
             return {}
 

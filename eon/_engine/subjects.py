@@ -8,6 +8,7 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from eon._engine.batches import Batch
 from eon._engine.modes import Run
 from eon._engine.needs import Inputs, Route
 from eon._engine.nodes.node import Node, is_password
@@ -127,7 +128,7 @@ class Subject:
 def _adopts(node: Node, constant: Any, inputs: Inputs, run: Run) -> list[Any]:
     """Return a constant's value in a list, which is empty if the type refuses it."""
     with suppress(Rejected):
-        return [node.adopt(constant, inputs, run, host.limits.max_depth)]
+        return [Batch(offline=True).call(node.adopt, constant, inputs, run, host.limits.max_depth)]
     return _adopts(node, constant.value, inputs, run) if isinstance(constant, Enum) else []
 
 

@@ -232,6 +232,8 @@ class Choice(Prim[Any]):
         if isinstance(members, LiveMembers):
             if term is None or term == "":  # Adapters try these on import, to see what empty means.
                 self.fail("invalid_choice", choices=_Listing(members))
+            if Batch.current().offline and json_kind(term) in _LIVE_KINDS:
+                return term
             members = members.now()
         found = members.find(term, strict=params["strict"])
         return self.fail("invalid_choice", choices=members.listing()) if found is ABSENT else found

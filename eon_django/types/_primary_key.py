@@ -59,6 +59,8 @@ class PrimaryKey(eon.Prim[Any]):
 
     def validate(self, term: Any, params: eon.Params) -> bool:
         rows, batch = params["queryset"], Batch.current()
+        if batch.offline:
+            return True
         identity = rows.identity(batch)
         exists: dict[Any, bool] = batch.known.setdefault(identity, {})
         if term not in exists:

@@ -14,6 +14,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from playwright.sync_api import expect, sync_playwright
 
+from shop.models import Newsletter, Order, Product
 from tests.admin.test_chromium import FLAGS, chromium, is_fault  # noqa: F401
 from tests.editor.editor_app.models import Item, Margin, Page
 
@@ -275,6 +276,31 @@ def test_a_document_that_does_not_fit_opens_as_json_with_its_issues(visit):
     expect(page.locator(".field-sheet").get_by_role("status")).to_contain_text("day: ")
     save(page)
     assert stored(pk) == {"title": "t", "day": "soon", "old": 1}
+
+
+@pytest.mark.urls("config.urls")
+def test_the_example_s_staff_create_an_order_and_a_newsletter(visit):
+    page = visit("/admin/shop/order/add/")
+    typed = {"Name:": "Tea Room", "Email:": "a@example.com", "Phone:": "020 7946 0018"}
+    typed |= {"Street": "12 Mill Lane", "Postal code": "sw1a 1aa", "City": "London"}
+    for label, text in (typed | {"Start": "2027-03-01", "End": "2027-03-05"}).items():
+        field(page, label).fill(text)
+    field(page, "Country").select_option(label="United Kingdom")
+    field(page, "Currency:").select_option("GBP")
+    for name, text in {"sku": "tea-1", "quantity": "1", "price": "4.5"}.items():
+        page.locator(f"#id_lines-0-{name}").fill(text)
+    save(page)
+    assert Order.objects.get().address["postal_code"] == "SW1A 1AA"
+
+    tea = Product.objects.create(sku="TEA-1", name="Green")
+    page.goto("/admin/shop/newsletter/add/")
+    field(page, "Kind").select_option(label="Offer")
+    field(page, "Product").select_option(label="Green (TEA-1)")
+    typed = {"Subject:": "Spring", "Percent off": "10", "Start": "2027-03-01", "End": "2027-03-05"}
+    for label, text in typed.items():
+        field(page, label).fill(text)
+    save(page)
+    assert Newsletter.objects.get().sections[0]["product"] == tea.pk
 
 
 def test_a_page_without_scripts_takes_json(visit):

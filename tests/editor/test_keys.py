@@ -18,8 +18,10 @@ from drf_spectacular.generators import SchemaGenerator
 from rest_framework import generics
 
 import eon
+from eon.rules import Required
 from eon.types import Choice, ListOf, MapOf, Optional, SetOf, TupleOf
 from eon_django.forms import EonForm
+from eon_django.models import EonJSONField
 from eon_django.rest import EonModelSerializer, EonSerializer
 from eon_django.types import PrimaryKey
 from tests.editor.editor_app.models import Basket, Coupon, Item
@@ -244,6 +246,9 @@ def test_an_api_describes_itself_without_naming_a_row(rf):
     fields = Wishes.as_view()(rf.options("/")).data["actions"]["POST"]
     assert "choices" not in fields["item"]
     assert [each["value"] for each in fields["name"]["choices"]] == ["green"]
+    Item.objects.update(name="black")
+    fields = Wishes.as_view()(rf.options("/")).data["actions"]["POST"]
+    assert [each["value"] for each in fields["name"]["choices"]] == ["black"]
 
 
 def test_a_queryset_may_come_from_the_context():
@@ -258,3 +263,26 @@ def test_a_queryset_may_come_from_the_context():
     assert ("Tea 0" in str(OwnForm()), "Tea 1" in str(OwnForm())) == (True, False)
     assert OwnForm({"item": str(own)}).is_valid()
     assert OwnForm({"item": str(other)}).has_error("item", "does_not_exist")
+
+
+def test_constants_in_a_decl_are_not_looked_up_before_there_are_tables(django_assert_num_queries):
+    class Wish(eon.Rec):
+        fields = {
+            "name": Optional(Choice(names), default="green"),
+            "item": Optional(PrimaryKey(Item)),
+        }
+        rules = [Required("item", when={"name": "green"})]
+
+    with django_assert_num_queries(0):
+        assert Wish().json_schema()["properties"]["name"]["default"] == "green"
+        column = EonJSONField(Wish, default={"item": "7"})
+        assert column.deconstruct()[3]["default"] == {"name": "green", "item": 7}
+    Item.objects.create(name="green")
+    assert codes(Wish(), {}) == [(("item",), "required")]
+
+
+def test_a_sum_loads_although_its_row_is_gone():
+    spec = ListOf(eon.OneOf({"item": PrimaryKey(Item)}, {"words": ListOf("string")}))
+    document = [{"item": 7}, {"words": ["a"]}]
+    assert spec.read_trusted("json-doc", document) == document
+    assert codes(spec, document) == [((0, "item"), "does_not_exist")]

@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from eon._engine.batches import Batch
 from eon._engine.comparing import equal
 from eon._engine.documents import json_kind
 from eon._engine.modes import DUMP, READ, WRITE, Mode, Op, Run
@@ -66,11 +67,23 @@ class SumNode(Node):
             with suppress(Rejected):
                 self._choose(WRITE, term, run, depth_left, inputs)
                 return term
-        if mode.op is Op.TRUST and term is not None and self.nullable and self.looks_up:
-            return self.nullable.apply(mode, term, run, depth_left, inputs)
+        if mode.op is Op.TRUST and term is not None and self.looks_up:
+            return self._trust_looking_up(mode, term, run, depth_left, inputs)
         # Only the rules can tell which alternative wins, so nothing is trusted here.
         mode = mode.doing(Op.READ) if mode.op is Op.TRUST else mode
         return self._choose(mode, term, run, depth_left, inputs)[1]
+
+    def _trust_looking_up(
+        self, mode: Mode, term: Any, run: Run, depth_left: int, inputs: Inputs
+    ) -> Any:
+        """Load a term whose row may be gone. Only a real choice is worth asking the database."""
+        if self.nullable is not None:
+            return self.nullable.apply(mode, term, run, depth_left, inputs)
+        read = mode.doing(Op.READ)
+        with suppress(Rejected):
+            return self.apply(read, term, run, depth_left, inputs)
+        afresh = run.but(memo=None)
+        return Batch(offline=True).call(self.apply, read, term, afresh, depth_left, inputs)
 
     def _choose(
         self, mode: Mode, term: Any, run: Run, depth_left: int, inputs: Inputs

@@ -460,14 +460,16 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
     def deconstruct(self) -> Any:
         name, _path, args, kwargs = super().deconstruct()
         del kwargs["encoder"], kwargs["decoder"]
+        # The tables that a default's keys refer to may be still to be made.
+        document = partial(Batch(offline=True).call, self._lenient_document)
         for option in kwargs.keys() & {"default", "db_default"}:
             default = kwargs[option]
             if default is dict or default is list or hasattr(default, "resolve_expression"):
                 continue
             if callable(default):
-                kwargs[option] = DefaultDocument(lambda: self._lenient_document(self.get_default()))
+                kwargs[option] = DefaultDocument(lambda: document(self.get_default()))
             else:
-                kwargs[option] = self._lenient_document(default)
+                kwargs[option] = document(default)
         return name, "django.db.models.JSONField", args, kwargs
 
     def clone(self) -> Any:
