@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from enum import Enum
-from typing import Any, NoReturn, TypeAlias, TypeVar
+from typing import Any, NoReturn, TypeAlias
 
 from django.db import models
 
@@ -15,7 +15,6 @@ from eon_django._secrets import masked
 from eon_django._timezones import to_django
 
 Column: TypeAlias = "models.Field[Any, Any]"
-_Row = TypeVar("_Row", bound=models.Model)
 
 
 class Unchecked:
@@ -100,14 +99,6 @@ def empty_term(attribute: Any, description: Description) -> Any:
     """Return what an empty column that may be blank means: null, ``""`` or `ABSENT`."""
     term = description.empty_term
     return ABSENT if attribute is None and term is not None else term
-
-
-def copy_row(row: _Row) -> _Row:
-    """Return a copy on which columns and related rows can be set, leaving the original alone."""
-    twin, state = object.__new__(type(row)), object.__new__(type(row._state))
-    vars(state).update(vars(row._state), fields_cache=dict(row._state.fields_cache))
-    vars(twin).update(vars(row), _state=state)
-    return twin
 
 
 def to_column(column: Column, value: Any) -> Any:

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
-from django.core.files import File
 from django.db import models
 
-from eon_django._columns import columns, copy_row
+from eon_django._columns import columns
+from eon_django._row_copy import copy_row
 
 
 class Relation:
@@ -72,11 +72,3 @@ def as_row(model: Any, data: Any, stored: Any = None) -> Any:
             value = as_row(column.related_model, value, getattr(row, name, None))
         setattr(row, name, value)
     return row
-
-
-def identify(value: Any) -> Any:
-    """Return a row's key. An unsaved row, like a file that was just uploaded, equals no other."""
-    if isinstance(value, models.Model):
-        return object() if value._state.adding or value.pk is None else value.pk
-    is_upload = isinstance(value, File) and not getattr(value, "_committed", False)
-    return object() if is_upload else value

@@ -28,13 +28,13 @@ from eon_django._columns import (
     DocumentColumn,
     Unchecked,
     columns,
-    copy_row,
     empty_term,
     is_empty,
     to_column,
 )
 from eon_django._errors import rejections
 from eon_django._expressions import compute_generated, evaluate, input_columns
+from eon_django._row_copy import copy_row
 from eon_django._storable import require_storable
 from eon_django._stored import as_saved, column_attribute, column_value, is_expression
 from eon_django._timezones import from_django

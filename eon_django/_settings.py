@@ -4,32 +4,39 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
-import eon
+if TYPE_CHECKING:
+    from eon import Limits
 
-_LIMITS = {name.upper(): value for name, value in asdict(eon.Limits()).items()}
 
-DEFAULTS: dict[str, Any] = {
-    **_LIMITS,
-    "MAX_FORM_INDEX": 10_000,
-    "ADMIN_PERMISSION": None,
-    "DRF_FORMATS": False,
-}
+@cache
+def defaults() -> dict[str, Any]:
+    from eon import Limits  # Not needed at start-up.
+
+    return {
+        **{name.upper(): value for name, value in asdict(Limits()).items()},
+        "MAX_FORM_INDEX": 10_000,
+        "ADMIN_PERMISSION": None,
+        "DRF_FORMATS": False,
+    }
 
 
 def setting(name: str) -> Any:
     given = getattr(settings, "EON", {})
     if not isinstance(given, Mapping):
         raise ImproperlyConfigured("The EON setting must be a dict.")
-    return given.get(name, DEFAULTS[name])
+    return given.get(name, defaults()[name])
 
 
-def limits() -> eon.Limits:
+def limits() -> Limits:
+    from eon import Limits
+
     try:
-        return eon.Limits(**{name.lower(): setting(name) for name in _LIMITS})
+        return Limits(**{name: setting(name.upper()) for name in asdict(Limits())})
     except ValueError as error:
         raise ImproperlyConfigured(f"In the EON setting: {error}") from None

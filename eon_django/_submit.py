@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db import models
 
-from eon.adapters import Memo
-from eon_django._columns import copy_row
-from eon_django._context import Layer
+from eon_django._row_copy import copy_row
+
+if TYPE_CHECKING:
+    from eon.adapters import Memo
+    from eon_django._context import Layer
 
 _KEY = "_eon_submit"
 

@@ -1,14 +1,13 @@
 """The app that ties eon to Django."""
 
-from importlib import import_module
+import sys
 from typing import Any
 
 from django.apps import AppConfig
 from django.core import checks
-from django.core.signals import setting_changed
+from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext_lazy as _
 
-from eon_django import _host
 from eon_django._imports import import_after
 
 __all__ = ["EonConfig"]
@@ -20,14 +19,14 @@ class EonConfig(AppConfig):
 
     def import_models(self) -> None:
         # Before any app's ready(): the admin's imports forms, which may ask for types by name.
-        _host.install()
-        import_module("eon_django.types")
+        import_after("eon", "eon_django._host")
+        import_after("eon.types", "eon_django.types")
         super().import_models()
 
     def ready(self) -> None:
-        setting_changed.connect(_host.follow_settings)
-        _host.discover_types()
-        import_module("eon_django.models._form_hooks").disconnect_unread()
+        autodiscover_modules("eon_types")
+        if hooks := sys.modules.get("eon_django.models._form_hooks"):  # Some model declares.
+            hooks.disconnect_unread()
         checks.register(_run_checks, "eon")
         import_after("rest_framework.serializers", "eon_django._stock_serializers")
         import_after("drf_spectacular.openapi", "eon_django.rest._openapi")

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 SETUP = """
 import sys, django
 from django.conf import settings
@@ -16,7 +18,8 @@ settings.configure(
 django.setup()
 """
 USE = """
-later = ["rest_framework.serializers", "drf_spectacular", "eon_django.forms", "eon_django.checks"]
+from eon_django.models import EonModelMixin
+later = ["rest_framework.serializers", "drf_spectacular", "eon"]
 assert not [name for name in later if name in sys.modules]
 
 from django.core import checks
@@ -61,4 +64,15 @@ def test_serializers_can_be_imported_before_there_are_settings():
     run(
         "import os; os.environ.pop('DJANGO_SETTINGS_MODULE', None)\n"
         "from eon_django.rest import EonField, EonModelSerializer, EonSerializer"
+    )
+
+
+@pytest.mark.parametrize(
+    "first", ["eon", "eon.types", "eon_django.types", "eon_django.forms", "eon_django.rest"]
+)
+def test_eon_follows_django_whichever_import_brings_it(first):
+    run(
+        f"{SETUP}settings.EON = {{'MAX_DEPTH': 5}}\n"
+        f"import {first}, eon\n"
+        "assert eon.get_limits().max_depth == 5 and 'eon_django.primary_key' in eon.registry"
     )

@@ -17,7 +17,6 @@ from django.urls import NoReverseMatch, URLPattern, path, reverse, reverse_lazy
 from django.utils.translation import gettext as _
 
 from eon_django.admin._access import may_browse
-from eon_django.forms._keys.views import search
 
 _APP_LABEL = "eon_django"
 
@@ -54,7 +53,9 @@ def _original(site: AdminSite, name: str) -> Callable[..., Any]:
 
 
 def _urls(site: AdminSite) -> list[URLPattern]:
-    from eon_django.admin._views import TypeDetailView, TypeListView  # Not needed at start-up.
+    # These are not needed at start-up.
+    from eon_django.admin._views import TypeDetailView, TypeListView
+    from eon_django.forms._keys.views import search
 
     def route(pattern: str, view: Callable[..., Any], name: str, **kwargs: Any) -> Any:
         guarded: Any = site.admin_view(view)

@@ -9,18 +9,18 @@ from typing import Any
 from django.conf import settings
 from django.core import checks
 
-from eon_django._settings import DEFAULTS
+from eon_django._settings import defaults
 
 
 def check_settings(**kwargs: Any) -> list[checks.CheckMessage]:
     return [
         checks.Warning(
             f"The EON setting has the unknown key {key!r}.",
-            hint=suggestion(key, DEFAULTS, "The keys are"),
+            hint=suggestion(key, defaults(), "The keys are"),
             id="eon.W001",
         )
         for key in getattr(settings, "EON", {})
-        if key not in DEFAULTS
+        if key not in defaults()
     ]
 
 

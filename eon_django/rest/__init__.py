@@ -39,12 +39,12 @@ if not TYPE_CHECKING:
     __getattr__ = on_demand(
         __name__,
         {
-            "EonJSONParser": "_views.parsers",
-            "JSONPatchMixin": "_views.json_patch.mixin",
-            "JSONPatchParser": "_views.parsers",
-            "checked_body": "_views.decorators",
-            "checked_query": "_views.decorators",
-            "validate_body": "_views.decorators",
-            "validate_query": "_views.decorators",
+            "EonJSONParser": "._views.parsers",
+            "JSONPatchMixin": "._views.json_patch.mixin",
+            "JSONPatchParser": "._views.parsers",
+            "checked_body": "._views.decorators",
+            "checked_query": "._views.decorators",
+            "validate_body": "._views.decorators",
+            "validate_query": "._views.decorators",
         },
     )

@@ -14,7 +14,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.settings import api_settings
 
 from eon.adapters import ABSENT, FAILED, Partial
-from eon_django._columns import copy_row
+from eon_django._row_copy import copy_row
 from eon_django._stored import get_attribute
 from eon_django.rest._fields.field import EonField, Skipped
 from eon_django.rest._serializers.clean_model import cleans_model

@@ -1,0 +1,67 @@
+"""What `EonModelMixin` does with a model's decl and rules."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from functools import partial
+from typing import Any
+
+from django.apps import apps
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from eon_django._columns import DocumentColumn, columns
+from eon_django._decls import NO_RECORD, declared_record, model_record
+from eon_django._model_rules import is_declaring, model_rules
+from eon_django._row_shortcut import row_shortcut
+from eon_django._uses import Use
+from eon_django.models._form_hooks import connect_columns, disconnect_copy
+from eon_django.models._validator import EonValidator
+
+__all__ = ["clean_fields", "connect_forms", "row_shortcut", "uses"]
+
+
+def clean_fields(
+    row: models.Model, stock: Callable[..., None], exclude: Collection[str] | None
+) -> None:
+    from eon_django.models._cleaning import RowCleaning  # Not needed at start-up.
+
+    record = model_record(type(row)) or NO_RECORD
+    if record is NO_RECORD and not model_rules(type(row)):
+        return stock(exclude=exclude)
+    excluded = set(exclude or ())
+    errors: dict[str, list[ValidationError]] = {}
+    try:
+        stock(exclude=excluded | record.fields.keys())
+    except ValidationError as error:
+        error.update_error_dict(errors)
+    cleaning = RowCleaning(row, record, excluded, errors)
+    cleaning.run()
+    if "_eon_skipped" in vars(row):
+        vars(row)["_eon_skipped"] = cleaning.skipped
+    if errors:
+        raise ValidationError(errors)
+    return None
+
+
+def connect_forms(model: type[models.Model], has_mixin: bool) -> None:
+    for column in model._meta.local_fields:
+        disconnect_copy(column)
+    if has_mixin and is_declaring(model):
+        connect_columns(model)
+
+
+def _model_spec(model: type[models.Model]) -> Any:
+    record = declared_record(model)
+    return record and record.type
+
+
+def uses() -> Iterator[Use]:
+    for model in apps.get_models():
+        if getattr(model, "eon_decl", None) is not None:
+            yield Use("model", model, "eon_decl", partial(_model_spec, model), list(columns(model)))
+        for column in model._meta.local_fields:
+            typed = [column, *column.validators]
+            for each in typed:
+                if isinstance(each, DocumentColumn | EonValidator):
+                    yield Use("model", model, column.name, partial(getattr, each, "type"))
