@@ -14,7 +14,7 @@ from django.db import models
 from django.db.models.query_utils import DeferredAttribute
 from django.utils.functional import cached_property
 
-from eon.adapters import ABSENT, Code, Description, Plan, compile_shortcut
+from eon.adapters import ABSENT, Code, Description, Plan, Rules, compile_shortcut
 from eon_django._columns import DocumentColumn, columns
 from eon_django._decls import NO_RECORD, model_plan, model_record
 from eon_django._submit import current_submit
@@ -80,7 +80,8 @@ class RowShortcut:
 
     @cached_property
     def _tests(self) -> list[tuple[str, Any, Any]] | None:
-        if Code(self._plan, "", "").needs_walk() or _may_change_columns(self._model):
+        has_rules = Rules(self._plan) or Code(self._plan, "", "").needs_walk()
+        if has_rules or _may_change_columns(self._model):
             return None
         named = columns(self._model)
         tests = {key: self._compile(key, reads=False) for key in self.typed}

@@ -2,10 +2,11 @@
 
 import pytest
 from django import forms
+from django.contrib.auth.models import Group
 
 import eon
 from eon.types import Integer
-from eon_django.forms import EonForm, EonFormMixin
+from eon_django.forms import EonForm, EonFormMixin, EonModelForm
 
 
 class Fields(forms.Form):
@@ -64,3 +65,14 @@ def test_the_types_hold_even_if_an_override_has_its_own_loop(layout, parent):
     assert form.has_error("high", "min_value")
     assert form.steps == ["before"]
     assert type(form)({"low": "2", "high": "3"}).is_valid()
+
+
+def test_a_form_with_the_mixin_can_be_a_base_of_a_model_form():
+    class Shared(EonFormMixin, Fields):
+        pass
+
+    class GroupForm(EonModelForm, Shared):
+        class Meta:
+            model, fields = Group, []
+
+    assert GroupForm({"low": "2", "high": "1"}).has_error("high", "min_value")

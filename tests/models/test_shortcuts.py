@@ -14,6 +14,7 @@ from django.test.utils import isolate_apps
 
 import eon
 from eon import types
+from eon.rules import Different
 from eon.world import Amount, Currency
 from eon_django.forms import EonModelForm
 from eon_django.models import EonModelMixin
@@ -132,6 +133,16 @@ def test_a_column_holds_the_value_of_an_enums_member():
     row = model("Quick", models.Model, {"name": types.Choice(Size)})(name=Size.SMALL)
     row.full_clean(ATTRIBUTES.keys() - {"name"})
     assert row.name == "s"
+
+
+@pytest.mark.parametrize(
+    "body", [{"rules": [Different("name", "note")]}, {"validate": lambda *args: False}]
+)
+def test_a_recs_own_rules_are_not_skipped(body):
+    rec = type("Pair", (eon.Rec,), {"fields": {"name": types.String, "note": types.String}, **body})
+    row = model("Quick", models.Model, rec)(name="Ada", note="Ada")
+    with pytest.raises(ValidationError):
+        row.full_clean(ATTRIBUTES.keys() - {"name", "note"})
 
 
 def test_a_decl_that_is_replaced_is_followed():
