@@ -19,7 +19,7 @@ from tests.rules.entrances import (
     row_faults,
     serializer_for,
 )
-from tests.rules.rules_app.models import Country, Customs, Parcel, Remark, Stay, WideParcel
+from tests.rules.rules_app.models import Country, Customs, Parcel, Remark, Stay, Visit, WideParcel
 
 pytestmark = pytest.mark.django_db
 
@@ -57,6 +57,18 @@ def test_a_rec_s_rules_follow_a_change_and_a_parameter():
     assert verdicts(Stay, {"kind": "group"}, ["kind"], row.pk) == [[]]
     assert verdicts(Stay, {"kind": "private"}, ["kind"], row.pk) == [["kind immutable", "required"]]
     assert verdicts(Stay, {"nights": 0}, ["nights"], row.pk) == [["forbidden"]]
+
+
+def test_input_that_every_type_passes_is_still_held_to_the_rules():
+    short, long = ({"arrival": "2026-01-01", "departure": f"2026-01-0{day}"} for day in (2, 3))
+    assert verdicts(Visit, short) == [[]]
+    assert verdicts(Visit, long) == [["guest required"]]
+    assert verdicts(Visit, long | {"arrival": "2026-01-03"}) == [["departure min_value"]]
+    key = Visit.objects.create(**long, guest="Ada").pk
+    assert verdicts(Visit, short, key=key) == [["departure immutable"]]
+    row = Visit.objects.get()
+    row.guest = ""
+    assert row_faults(row) == ["guest required"]
 
 
 def test_a_json_patch_is_held_to_them():

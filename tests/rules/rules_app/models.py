@@ -186,3 +186,14 @@ class WideParcel(Parcel):
 
     class Meta:
         proxy = True
+
+
+class Visit(EonModelMixin, models.Model):
+    """It has both a decl and rules."""
+
+    arrival = models.DateField()
+    departure = models.DateField()
+    guest = models.CharField(max_length=9, blank=True)
+
+    eon_decl = {"departure": Date(gt=eon.Ref("arrival"))}
+    eon_rules = [Required("guest", unless={"departure": "2026-01-02"}), Immutable("departure")]
