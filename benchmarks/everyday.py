@@ -130,6 +130,11 @@ class EditsEveryField:
             field.help_text = "See the manual."
 
 
+class OverridesGetFields:
+    def get_fields(self: Any) -> Any:
+        return eon.omit(super().get_fields(), ["public"])  # type: ignore[misc]
+
+
 def _class(bases: tuple[type, ...], model: Any, **body: Any) -> Any:
     meta = type("Meta", (), {"model": model, "fields": "__all__"})
     return type(f"{model.__name__}Serializer", bases, {"Meta": meta, **body})
@@ -248,7 +253,7 @@ def document(number: int = 0) -> dict[str, Any]:
         "title": f"Event {number}",
         "notes": "Bring a laptop.",
         "kind": KINDS[number % 3][0],
-        "public": number % 2 == 0,
+        "public": number % 3 == 0,
         "start": f"2027-03-{number % 20 + 1:02}",
         "end": f"2027-03-{number % 20 + 3:02}",
         "seats": 100 + number,

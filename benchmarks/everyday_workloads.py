@@ -15,7 +15,11 @@ from benchmarks.measuring import agree, race
 from benchmarks.report import Comparison
 
 _Runner = Callable[[], Any]
-_CHANGES = {"title": "Moved", "start": "2027-03-02"}  # The stored end must be checked again.
+_CHANGES = {
+    "title": "Moved",
+    "start": "2027-03-02",
+    "price": "12.00",
+}  # The stored end is checked again.
 _create_rows = cache(everyday.create_rows)
 
 
@@ -127,6 +131,7 @@ def _workload(
     return partial(_compare, what, runner, classes, factor, peers)
 
 
+_overriding = partial(variants, everyday.OverridesGetFields)
 _editing = partial(variants, everyday.EditsFields)
 
 WORKLOADS = {
@@ -134,6 +139,9 @@ WORKLOADS = {
     "put": _workload("PUT", _put, 8),
     "patch": _workload("PATCH", _patch, 8),
     "ruled-create": _workload("create, with five rules", _create, 8, everyday.with_five_rules),
+    "ruled-create-list": _workload(
+        "input of 100 rows, with five rules", _create_list, 5, everyday.with_five_rules
+    ),
     "ruled-put": _workload("PUT, with five rules", _put, 8, everyday.with_five_rules),
     "ruled-patch": _workload("PATCH, with five rules", _patch, 8, everyday.with_five_rules),
     "show": _workload("`.data` of one row", _show, 8, peers=partial(_peers_showing, False)),
@@ -152,6 +160,10 @@ WORKLOADS = {
         _create,
         None,
         partial(variants, everyday.EditsEveryField),
+    ),
+    "overridden": _workload("create, with `get_fields` overridden", _create, None, _overriding),
+    "overridden-list": _workload(
+        "input of 100 rows, with `get_fields` overridden", _create_list, None, _overriding
     ),
     "nested": _workload(
         "100 rows with a nested serializer", _show_list, None, partial(variants, nested=True)

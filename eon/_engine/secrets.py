@@ -264,14 +264,15 @@ class KeySecrets(Secrets):
         """The key is `ABSENT` for a record as a whole."""
         self._asking, self._fields, self._names, self._key = asking, fields, names, key
 
-    def finder(self) -> Callable[[Trail, Problem], Withheld]:
-        names, scopes = _split_names(self._names), []
+    def finder(self) -> Callable[[Trail, Problem], Withheld] | None:
+        names, scopes, has_secrets = _split_names(self._names), [], False
         for each in self._asking:
             ways = each.routes.items()
             needs = [n for n, way in ways if _is_secret(names, way, self._fields.get(way.key, ()))]
             own = names if self._key is ABSENT else _below(names, self._key)
             scopes.append(_Scope(each.node, frozenset(needs), own))
-        return _Finder(scopes)
+            has_secrets = has_secrets or bool(needs or own or _may_have_password(each.node))
+        return _Finder(scopes) if has_secrets else None
 
 
 def _split_names(names: SecretNames) -> _Names:

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
+from eon._engine.codegen.rules import RuleWriter, can_inline
 from eon._engine.codegen.source import Expressions, Source
 from eon._engine.modes import DUMP, READ, Run
 from eon._engine.nodes.node import Node
 from eon._engine.plan import Field
 from eon._host import host
+from eon.adapters._description import Description
 from eon.adapters._plan import Plan, Scope
+from eon.adapters._rules import PlannedRule, Rules
 
 #: For each key that a type takes from, the expression that gives its value.
 _Siblings = Mapping[Any, str]
@@ -28,12 +32,19 @@ class Code(Source):
         self._plan = plan
         self._lines = [f"def {self._title}({parameters}):"]
 
-    def start(self, context: str) -> None:
-        """Write what the code of any type needs before it."""
+    def start(self, context: str, rules: Iterable[PlannedRule] = ()) -> None:
+        """Write what the code of any type or rule needs before it."""
         run, limits = self.constant(Run, "Run"), f"{self.constant(host, 'host')}.limits"
-        reading = self.mode.reading
-        self.line(f"run = {run}({context}{'' if reading else ', prepared={}'})")
-        self.line(f"depth_left = {limits}.max_depth{' - 1' if reading else ''}")
+        if not self.mode.reading:
+            self.line(f"run, depth_left = {run}({context}, prepared={{}}), {limits}.max_depth")
+            return
+        nodes = [each.node for fields in self._plan._fields.values() for each in fields]
+        may_ask = any(rule.context for rule in rules) or any(
+            Description(node).context or any(each.dynamic for each in node.reachable())
+            for node in nodes
+        )
+        run = f"{run}({context})" if may_ask else self.constant(Run(), "run")
+        self.line(f"run, depth_left = {run}, {limits}.max_depth - 1")
 
     # Looking at the plan
 
@@ -41,6 +52,11 @@ class Code(Source):
         """Return whether `Walk.run` has more to do than to settle each key, and run the rules."""
         recs = [scope.rec for scope in self._plan._scopes if scope.rec is not None]
         return any(rec.has_rule or rec.arguments.sources for rec in recs)
+
+    def can_judge(self, rules: Rules) -> bool:
+        """Return whether `judge` can write each of some rules."""
+        keys = [subject.way.key for rule in rules.all for subject in rule.reads]
+        return all(map(can_inline, rules.all)) and not any(isinstance(key, Scope) for key in keys)
 
     def typed_keys(self) -> list[Any]:
         return list(self._plan._fields)
@@ -90,6 +106,29 @@ class Code(Source):
         )
         refresh = f"{self.constant(field.node, 'node')}.refresh"
         self.line(f"{result} = {refresh}({stored}, {{{before}}}, {{{after}}}, run, depth_left)")
+
+    def judge(self, rule: PlannedRule, result: str, new: _Siblings, old: _Siblings) -> None:
+        """Write statements that set ``result`` to ``None`` if a rule holds.
+
+        Give anything else to `Walk.recall`. ``old`` is for a rule about a change, on an update.
+        """
+        if old:
+            self.line(f"old = {{{', '.join(f'{self.key(k)}: {name}' for k, name in old.items())}}}")
+        writer = RuleWriter(self, rule, new.__getitem__, "run.context", "old" if old else None)
+        shortcut = writer.shortcut()
+        passes = self.constant(partial(rule.passes, is_new=not old), "passes")
+        doubt = writer.in_doubt(shortcut or f"{passes}({writer.inputs})")
+        check = self.constant(rule.rule._after_miss if shortcut else rule.rule.check, "check")
+        with self.block("try"):
+            self.line(f"{result} = {check} if {doubt} else None")
+        with self.block("except Exception as error"):
+            self.line(f"{result} = error")
+
+    def leave_change_rules(self, rules: Rules, statement: str) -> None:
+        """Write a statement for where a type has rules about a change, which only a walk runs."""
+        if rules._watched:
+            with self.block(f"if {self.constant(rules, 'rules')}.changing"):
+                self.line(statement)
 
     def _field(self, key: Any) -> Field:
         return self._plan._fields[key][0]

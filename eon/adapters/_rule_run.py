@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from eon._engine.change import Side, judge_change
 from eon._engine.linker import link
 from eon._engine.needs import Route
-from eon._engine.rejection import Rejected
+from eon._engine.rejection import Problem, Rejected
 from eon._engine.rules import EVERYTHING, Scene, follow, was_sent, with_problems
 from eon._engine.secrets import Secrets, has_password
 from eon._engine.subjects import Subject
@@ -37,10 +37,19 @@ class RuleRun(Scene):
             is_wanted = reading is None or not rule.keys.isdisjoint(reading)
             if is_wanted and self._runs(rule):
                 self.type = ANY_RECORD if rule.scope is None else rule.scope.record.type
-                if rejected := with_problems(None, rule.judge(self)):
+                if rejected := with_problems(None, self._problems(rule)):
                     broken.add(rule.scope)
                     self._report(rule, rejected)
         return broken
+
+    def _problems(self, rule: PlannedRule) -> list[Problem]:
+        """Run a rule, or finish it if generated code has begun it."""
+        outcome = self._walk._outcomes.pop(rule, ABSENT)
+        if outcome is ABSENT:
+            return rule.judge(self)
+        if isinstance(outcome, Exception):
+            return rule.raised(outcome, self)
+        return [] if outcome is None else rule.problems(outcome, rule.gather(self), self)
 
     # Which rules run
 

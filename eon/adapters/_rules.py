@@ -9,9 +9,7 @@ from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from eon._engine.change import may_judge_change
-from eon._engine.codegen.rules import RuleWriter, can_inline
-from eon._engine.codegen.source import Source
-from eon._engine.modes import READ, Run
+from eon._engine.modes import Run
 from eon._engine.needs import Need, Route, route
 from eon._engine.rules import BoundRule, Scene
 from eon._engine.subjects import Facts, Subject, no_such_name, require_member
@@ -122,41 +120,8 @@ class Rules:
         scene = Scene(ANY_RECORD, Run(), {}.get)
         return [rule.describe(scene) for rule in self.all]
 
-    def compile(
-        self, settable: Collection[Any], *, is_new: bool = True
-    ) -> Callable[..., bool] | None:
-        """Return ``holds(values, context)``, which takes the ``old`` values too unless ``is_new``.
-
-        ``values`` has, for each of `keys`, what `Walk.rule_value` would give; an absent key may be
-        left out. The function is true only if every rule surely holds: else run the walk, which
-        says why. There is none for rules that need the walk.
-        """
-        rules = [each for each in self.all if not each.keys or not each.keys.isdisjoint(settable)]
-        reads = [subject.way.key for each in rules for subject in each.reads]
-        if self.changing or not all(map(can_inline, rules)) or Scope in map(type, reads):
-            return None
-        out = Source(READ, "rules", (), "old")
-        variables = {key: out.name(key) for key in dict.fromkeys(reads)}
-        for key, variable in variables.items():
-            out.line(f"{variable} = term.get({out.key(key)})")
-        for rule in rules:
-            writer = RuleWriter(out, rule, variables.__getitem__, "run", None if is_new else "old")
-            passes = out.constant(partial(rule.passes, is_new=is_new), "passes")
-            holds = writer.shortcut() or f"{passes}({writer.inputs})"
-            with out.block(f"if {writer.in_doubt(holds)}"):
-                out.line("return False")
-        out.line("return True")
-        return partial(_holds, out.compile())
-
 
 @lru_cache(maxsize=512)
 def own_rules(plan: Plan) -> Rules:
     """Return the rules of a plan's `Rec`s."""
     return Rules(plan)
-
-
-def _holds(function: Callable[..., bool], values: Any, context: Any, old: Any = None) -> bool:
-    try:
-        return function(values, context, 0, old)
-    except Exception:  # The walk meets it again, and knows what it means.
-        return False

@@ -127,7 +127,7 @@ class Walk(BaseWalk):
         self._settle(key)
 
     def recall(self, key: Any, outcome: Any) -> None:
-        """Take what a key's type gave or raised in a `Code`, in place of running it again."""
+        """Take what a key's type, or a rule, came to in a `Code`, in place of running it again."""
         self._outcomes[key] = outcome
 
     def replan(self, plan: Plan) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from datetime import MAXYEAR, MINYEAR, UTC, date, datetime, time, tzinfo
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
@@ -65,6 +66,8 @@ _BOUND_MESSAGES = {
     "min_value": _("Must not be before {min}."),
     "max_value": _("Must not be after {max}."),
 }
+# Writing a date takes ten times as long as looking it up, and most are within a few years.
+_iso_date = lru_cache(maxsize=4096)(date.isoformat)
 
 
 def _day(match: re.Match[str]) -> date:
@@ -160,7 +163,8 @@ class Date(Prim[date]):
     def dump_shortcut(self, code: Shortcut) -> str:
         code.require("type({term}) is {date}", date=date)
         bounds_shortcut(code, "{term}", date)
-        return "{term}.isoformat()"
+        code.define(iso=_iso_date)
+        return "{iso}({term})"
 
 
 @register

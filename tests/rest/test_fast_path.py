@@ -1,18 +1,28 @@
-"""Speed never changes a verdict: with and without its fields, a serializer does the same."""
+"""Speed never changes a verdict: generated code does what the walk through the fields does."""
 
+from collections import Counter
+from datetime import date
+from random import Random
 from types import SimpleNamespace
 from unittest import mock
 
 import pytest
+from django.core.exceptions import ImproperlyConfigured
+from django.core.validators import MaxValueValidator
+from django.db import models as db
 from django.test import override_settings
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rest_framework import serializers
+from rest_framework.utils.serializer_helpers import BindingDict
 
 import eon
 from eon.adapters import Binding
-from eon.types import Any, Boolean, Choice, Integer, ListOf, Optional, String
+from eon.rules import AtLeastOne, Check, Forbidden, Immutable, NotPast, Required, Same
+from eon.types import Any, Boolean, Choice, Date, Integer, ListOf, Optional, String
+from eon_django.models import EonModelMixin
 from eon_django.rest import EonField, EonModelSerializer, EonSerializer
+from tests.rest.random_serializers import SEEDS, model_with, refusing_hook, skipping_hook
 from tests.rest.rest_app import models
 from tests.rest.support import MinorUnits, checked, codes, refused, serializer_for
 
@@ -89,7 +99,10 @@ values = plausible.map(value_of).filter(bool)
 
 
 def touched(serializer):
-    assert serializer.fields
+    """Give a serializer DRF's own mapping of fields, for which there is no generated code."""
+    one = getattr(serializer, "child", serializer)
+    fields, one.fields = dict(one.fields), BindingDict(one)
+    one.fields.fields = fields
     return serializer
 
 
@@ -219,8 +232,208 @@ def test_a_model_serializer_shows_rows_alike_on_both_paths():
     for row in (guest, bill, item):
         meta = type("Meta", (), {"model": type(row), "fields": "__all__"})
         serializer_class = type("Rows", (EonModelSerializer,), {"Meta": meta})
-        fast, ordinary = serializer_class(row), serializer_class(row)
-        assert ordinary.fields
+        fast, ordinary = serializer_class(row), touched(serializer_class(row))
         assert list(fast.data.items()) == list(ordinary.data.items())
         assert "fields" not in vars(fast)
     assert fast.data["price"] == "0.5"
+
+
+# Typed columns
+
+calls = Counter()
+
+
+class Counted(Integer):
+    """It has no shortcut, and counts the terms that it is asked about."""
+
+    def validate(self, term, params):
+        calls[term] += 1
+        return super().validate(term, params)
+
+
+#: For each column: its class and arguments, its possible types, input, and stored values.
+COLUMNS = {
+    "hi": (
+        (db.IntegerField, {"validators": [MaxValueValidator(8)]}),
+        [Integer(min=eon.Ref("lo")), Counted(min=eon.Ref("lo")), Optional(Integer, default=7)],
+        [5, 6, 7, 9, "6"],
+        [5, 7],
+    ),
+    "price": ((db.IntegerField, {}), [MinorUnits, None], ["1", "2", "1.5"], [100, 150]),
+    "lo": (
+        (db.IntegerField, {}),
+        [None, Integer(min=0), Optional(Integer, default=6), Integer | None],
+        [0, 1, 4, 6, -1],
+        [1, 6],
+    ),
+    "currency": (
+        (db.CharField, {"max_length": 3, "choices": [("EUR", "Euro"), ("JPY", "Yen")]}),
+        [None, String, Choice(["EUR", "JPY", "USD"])],
+        ["EUR", "JPY", " EUR", "USD"],
+        ["EUR", "JPY"],
+    ),
+    "note": (
+        (db.CharField, {"max_length": 3}),
+        [String(max_length=eon.Ref("hi")), String(blank=True), Optional(String, default="-")],
+        ["a", " b ", "long", " "],
+        ["a", "a long one"],
+    ),
+    "end": (
+        (db.DateField, {}),
+        [Date(min=eon.Ref("start")), Date(min=eon.Ref("start")) | None],
+        ["2027-03-02", "2027-03-09", "2027-02-01"],
+        [date(2027, 3, 2), date(2027, 3, 9)],
+    ),
+    "start": ((db.DateField, {}), [None, Date], ["2027-03-01", "2027-03-05"], [date(2027, 3, 1)]),
+}
+
+
+def counted(lo, hi):
+    calls["rule"] += 1
+    return lo != hi
+
+
+RULES = [
+    Required("note", when={"currency": "JPY"}),
+    Forbidden("note", unless="lo"),
+    AtLeastOne("lo", "end"),
+    Immutable("currency"),
+    Immutable("note", when={eon.Stored("lo"): 6}),
+    NotPast("start"),
+    Same("lo", "hi", when="pk"),
+    Check(counted, at="hi"),
+    Check(lambda note, start: note != "" and start.day < 5),
+]
+
+
+def typed_serializer(random):
+    columns, decl, extra, body = {}, {}, {}, {}
+    for name, ((cls, arguments), types, _terms, stored) in COLUMNS.items():
+        options = [{}, {}, {"default": stored[-1]}, {"null": True, "blank": True}]
+        options += [{"blank": True}] * (cls is db.CharField)
+        columns[name] = cls(**arguments, **random.choice(options))
+        if (spec := random.choice(types)) is not None:
+            decl[name] = spec
+        if random.random() < 0.15:
+            extra[name] = random.choice([{"read_only": True}, {"write_only": True}])
+        if random.random() < 0.15:
+            hooks = [refusing_hook, skipping_hook, lambda self, value: None]
+            hooks += [lambda self, value, other=stored[-1]: other] * 3
+            body[f"validate_{name}"] = random.choice(hooks)
+    fields = random.sample(list(COLUMNS), random.choice([5, 7, 7]))
+    rules = random.sample(RULES, random.choice([0, 1, 3]))
+    decl = decl if random.random() < 0.7 else None
+    model = model_with(columns, EonModelMixin, eon_decl=decl, eon_rules=rules)
+    body["Meta"] = type("Meta", (), {"model": model, "fields": fields, "extra_kwargs": extra})
+    return type("TypedSerializer", (EonModelSerializer,), body)
+
+
+@pytest.mark.filterwarnings("ignore:.*supplies a parameter, but has no value")
+@pytest.mark.parametrize("seed", SEEDS)
+def test_typed_columns_get_the_same_verdicts_on_both_paths(seed):
+    cls = typed_serializer(random := Random(seed))
+    for _ in range(40):
+        row = cls.Meta.model(**{name: random.choice(each[3]) for name, each in COLUMNS.items()})
+        row.pk, row._state.adding = 1, False
+        if random.random() < 0.2:
+            setattr(row, random.choice(list(COLUMNS)), None)
+        instance, partial = random.choice([(None, False), (row, False), (row, True), (row, True)])
+        data = {
+            name: random.choice(
+                each[2][: random.choice([1, 2, 9])] if random.random() < 0.95 else [None, "", "x"]
+            )
+            for name, each in COLUMNS.items()
+            if random.random() < (0.25 if partial else 0.93)
+        }
+        results = []
+        for prepare in (lambda serializer: serializer, touched):
+            calls.clear()
+            serializer = prepare(cls(instance, data=data, partial=partial))
+            try:
+                verdict = serializer.is_valid(), serializer.errors, serializer.validated_data
+            except ImproperlyConfigured as error:  # A rule reads a column that nothing supplies.
+                verdict = error
+            shown = prepare(cls(row)).data
+            results.append((repr((verdict, shown)), sum(calls.values())))
+        (fast, fast_calls), (walked, walked_calls) = results
+        assert fast == walked, (
+            repr(cls()),
+            cls.Meta.model.eon_rules,
+            vars(row),
+            data,
+            instance is None,
+            partial,
+        )
+        assert fast_calls <= walked_calls
+
+
+@pytest.mark.parametrize("partial", [False, True])
+@pytest.mark.parametrize("data", [{"lo": 1, "hi": 5}, {"lo": 6, "hi": 5}, {"lo": 1, "hi": 9}])
+def test_a_type_runs_once_whatever_is_refused(data, partial):
+    columns = {name: COLUMNS[name][0][0](**COLUMNS[name][0][1]) for name in ("hi", "lo", "end")}
+    model = model_with(columns, EonModelMixin, eon_decl={"hi": Counted(min=eon.Ref("lo"))})
+    meta = type("Meta", (), {"model": model, "fields": "__all__"})
+    calls.clear()
+    cls = type("Rows", (EonModelSerializer,), {"Meta": meta})
+    assert "end" in refused(cls(model(lo=0, hi=0), data=data | {"end": "x"}, partial=partial))
+    assert calls == {data["hi"]: 1}
+
+
+@pytest.mark.parametrize("prepare", [lambda serializer: serializer, touched])
+def test_a_hook_may_replace_a_later_field_with_a_type(prepare):
+    class Answer(EonSerializer):
+        limit = serializers.IntegerField()
+        value = Integer()
+
+        def validate_limit(self, limit):
+            self.fields["value"] = EonField(Integer(max=eon.Ref("limit")))
+            return limit
+
+    assert refused(prepare(Answer(data={"limit": 1, "value": 2}))) == {"value": "max_value"}
+
+
+def test_a_typed_field_may_get_another_name():
+    serializer = Declared(data={**GOOD, "lo": 6, "top": 5})
+    serializer.fields["hi"].field_name = "top"
+    assert refused(serializer) == {"top": "min_value"}
+
+
+def test_a_hook_may_run_a_typed_field_among_its_siblings():
+    class Range(EonSerializer):
+        lo = Integer()
+        hi = Integer(min=eon.Ref("lo"))
+        more = serializers.JSONField()
+
+        def validate_more(self, more):
+            return [self.fields["hi"].run_validation(each) for each in more]
+
+    assert checked(Range(data={"lo": 2, "hi": 3, "more": ["4"]}))["more"] == [4]
+    assert refused(Range(data={"lo": 2, "hi": 3, "more": [1]})) == {"more": "min_value"}
+
+
+@pytest.mark.django_db
+def test_a_list_fetches_the_rows_behind_its_parameters_at_once(django_assert_num_queries):
+    class Items(EonModelSerializer):
+        class Meta:
+            model, fields = models.Item, ["price"]
+
+    class Listed(Items):
+        class Meta(Items.Meta):
+            list_serializer_class = type("Own", (serializers.ListSerializer,), {})
+
+    class Page(EonSerializer):
+        items = Items(many=True)
+
+    guest = models.Guest.objects.create(name="Ada")
+    for number, currency in enumerate(["EUR", "JPY", "EUR"]):
+        bill = models.Bill.objects.create(guest=guest, number=number, currency=currency, total=1)
+        models.Item.objects.create(bill=bill, price=50)
+    for show in (
+        lambda rows: Items(rows, many=True).data,
+        lambda rows: touched(Items(rows, many=True)).data,
+        lambda rows: Listed(rows, many=True).data,
+        lambda rows: Page({"items": rows}).data["items"],
+    ):
+        with django_assert_num_queries(2):
+            shown = show(models.Item.objects.order_by("pk"))
+        assert [row["price"] for row in shown] == ["0.5", "50", "0.5"]

@@ -471,18 +471,9 @@ def test_a_sentence_takes_labels():
     assert rule.describe(str.title) == "Currency cannot be changed when the saved Status is paid."
 
 
-# For generated code of an adapter
-
-
-def test_a_plan_s_rules_compile_to_one_function():
-    plan = Plan([Decl(KIND, {})])
-    listed = [Required("vat", when={"kind": "company"}), Even("n"), Required("other")]
-    names = {name: name for name in (*KIND, "n", "other")}
-    rules = Rules(plan, [RuleList(listed, "Sample", names)])
-    holds = rules.compile(settable={"kind", "vat", "n"})
-    assert rules.keys == set(names)
+def test_the_rules_of_a_plan_name_their_keys_and_say_themselves():
+    names = {name: name for name in (*KIND, "n")}
+    listed = [Required("vat", when={"kind": "company"}), Even("n")]
+    rules = Rules(Plan([Decl(KIND, {})]), [RuleList(listed, "Sample", names)])
+    assert rules.keys == {"kind", "vat", "n"}
     assert rules.sentences()[0] == "vat is required when kind is company."
-    assert holds({"kind": "company", "vat": "DE1", "n": 2}, {})
-    assert not holds({"kind": "company"}, {})
-    assert not holds({"kind": "club", "n": 1}, {})
-    assert not holds({"kind": "club", "n": "text"}, {})

@@ -424,3 +424,28 @@ def test_the_schema_follows_drf_formats(generate, settings):
     shown = {"price": 5.5, "legs": [{"price": 1.5, "takes": "01:30:00"}]}
     assert accepts(document, body(document), shown)
     assert not accepts(document, body(document), shown | {"price": "5.50"})
+
+
+def test_fields_that_read_the_request_get_one(generate):
+    class Own(EonSerializer):
+        name = t.String()
+
+        def get_fields(self):
+            self.request = self.context["request"]
+            return super().get_fields()
+
+    class View(APIView):
+        @extend_schema(responses=Own)
+        def get(self, request): ...
+
+    assert list(generate(View)["components"]["schemas"]["Own"]["properties"]) == ["name"]
+
+
+def test_a_nested_serializer_without_types_has_the_stock_schema_in_a_patch(generate):
+    class Inner(EonSerializer):
+        name = serializers.CharField()
+
+    class Outer(EonSerializer):
+        inner = Inner()
+
+    assert names(generate(view_of(Outer))) == {"Inner", "Outer", "PatchedOuter"}

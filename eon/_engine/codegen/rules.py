@@ -113,4 +113,5 @@ class RuleWriter:
         if not all(type(each) is str for each in plain):
             return f"{test}({value})"
         texts = self.constant(frozenset(plain), "texts")
-        return f"({value} in {texts} if type({value}) is str else {test}({value}))"
+        other = f"{is_among(None, choices)} if {value} is None else {test}({value})"
+        return f"({value} in {texts} if type({value}) is str else {other})"

@@ -114,13 +114,26 @@ def _or_blank(schema: Schema) -> Schema:
 
 def _with_partial_fields(serializer: Any) -> Any:
     """Return a copy whose nested records are marked as partial too, since they merge."""
-    twin = copy.copy(serializer)
-    twin.fields = dict(serializer.fields)
-    for name, field in twin.fields.items():
-        if isinstance(field, EonField | EonSerializer):
-            twin.fields[name] = object.__new__(type(field))
-            vars(twin.fields[name]).update(vars(field), partial=True)
+    fields = {
+        name: _twin(field, partial=True) if _has_types(field) else field
+        for name, field in serializer.fields.items()
+    }
+    return _twin(serializer, fields=fields)
+
+
+def _twin(field: Any, **attributes: Any) -> Any:
+    twin = object.__new__(type(field))
+    vars(twin).update(vars(field), **attributes)
     return twin
+
+
+def _has_types(field: Any, around: tuple[type, ...] = ()) -> bool:
+    """Return whether a field is typed, or holds one that is. Any other keeps the stock schema."""
+    if not isinstance(field, EonSerializer) or type(field) in around:
+        return isinstance(field, EonField)
+    inside = (*around, type(field))
+    has_decl = field._eon_options().description is not None
+    return has_decl or any(_has_types(each, inside) for each in field.fields.values())
 
 
 def _describe(schema: Schema, serializer: Any) -> None:

@@ -31,6 +31,8 @@ BUILDING = frozenset(
 _SKIPPED = frozenset(
     {"fields", "get_fields", "set_value", "_readable_fields", "_writable_fields", "__getattr__"}
 )
+#: What a list does not call of its items.
+VALIDATING = frozenset({"run_validation", "validate_empty_values", "to_internal_value"})
 _VALIDATOR_SOURCES = frozenset({"get_unique_together_validators", "get_unique_for_date_validators"})
 
 
@@ -126,6 +128,11 @@ class ClassPlan:
         """The attributes that send the one serializer which has them the ordinary way."""
         hooks = (f"validate_{name}" for name in self._fields)
         return _SKIPPED.union(["_eon_parent"], hooks) - {"fields"}
+
+    @cached_property
+    def validates_as_stock(self) -> bool:
+        cleans_model = getattr(self.options.meta, "clean_model", False)
+        return not (cleans_model or overrides(self.options.owner, VALIDATING))
 
     @cached_property
     def lacks_validators(self) -> bool:

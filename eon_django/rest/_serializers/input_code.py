@@ -7,50 +7,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date, datetime, time
-from decimal import Decimal
 from typing import Any, Literal
-from uuid import UUID
 
 from django.conf import settings
-from django.db import models
 from rest_framework import serializers
 from rest_framework.fields import empty
 
-from eon.adapters import Code
+from eon.adapters import ABSENT, Code
+from eon_django._columns import empty_term, is_empty
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.model import ColumnField, is_a_choice
 from eon_django.rest._serializers.class_plan import Layout
+from eon_django.rest._serializers.column_facts import is_stored_plainly, native_class, new_attribute
 from eon_django.rest._serializers.progress import Progress
-from eon_django.rest._serializers.rule_shortcut import rule_shortcut
+from eon_django.rest._serializers.rule_code import RuleWriter
 from eon_django.rest._serializers.shortcuts import read_shortcut, validator_conditions
 from eon_django.rest._serializers.undeclared import known_keys
 
 Action = Literal["create", "update", "patch"]
 
-#: For a column's `to_python`, the class of the values that it leaves as they are.
-_NATIVE: dict[Any, type] = {
-    models.BooleanField.to_python: bool,
-    models.CharField.to_python: str,
-    models.DateField.to_python: date,
-    models.DateTimeField.to_python: datetime,
-    models.DecimalField.to_python: Decimal,
-    models.FloatField.to_python: float,
-    models.IntegerField.to_python: int,
-    models.TextField.to_python: str,
-    models.TimeField.to_python: time,
-    models.UUIDField.to_python: UUID,
-}
 
-
-def compile_input(layout: Layout, action: Action) -> Callable[..., dict[str, Any]]:
+def input_function(layout: Layout, action: Action) -> Callable[..., dict[str, Any]]:
     """Return ``f(serializer, data, instance)``, which does what ``to_internal_value`` does."""
-    return _InputWriter(layout, action).function()
+    if (function := layout.functions.get(action)) is None:
+        function = layout.functions[action] = _InputWriter(layout, action).function()
+    return function
 
 
 class _InputWriter:
     def __init__(self, layout: Layout, action: Action) -> None:
-        self.plan, self.action = layout.plan, action
+        self.layout, self.plan, self.action = layout, layout.plan, action
         self.options, self.stock_fields = layout.plan.options, layout.stock_fields
         self.code = Code(self.plan, self.options.owner.__name__, "serializer, data, instance")
         self.code.namespace["empty"] = empty
@@ -77,9 +63,10 @@ class _InputWriter:
             f"progress = {code.constant(Progress, 'Progress')}(serializer, {plan}, {order}, data)"
         )
         code.line("values, zone = progress.values, None")
-        if self.typed:
-            code.start("serializer._eon_context()")
-        if self.typed and self.options.model and self.action != "create":
+        is_declared = bool(self.typed or self.plan.rules.all)
+        if is_declared:
+            code.start("serializer._eon_context()", self.plan.rules.all)
+        if is_declared and self.options.model and self.action != "create":
             is_row = f"type(instance) is {code.constant(self.options.model, 'model')}"
             code.line(f"row = instance if {is_row} and not instance._state.adding else None")
         code.line("outer, serializer._eon_walk = serializer._eon_walk, progress")
@@ -98,18 +85,19 @@ class _InputWriter:
     def close(self) -> None:
         code, keys = self.code, [key for key in self.order if key in self.plan.writable]
         sources = {key: self.plan.infos[key].source for key in self.plan.writable}
-        is_done, has_rules = "progress.walk is None and not progress.errors", bool(self.plan.rules)
-        if holds := has_rules and rule_shortcut(self.plan, self.action):
-            is_done += f" and {code.constant(holds, 'rules_hold')}(serializer, values, instance)"
-        needs_walk = code.needs_walk() or (has_rules and not holds)
-        if not needs_walk and all(len(source) == 1 for source in sources.values()):
-            with code.block(f"if {is_done}"):
+        finish = f"return progress.finish({len(self.order)})"
+        rules = RuleWriter(code, self.layout, self.action, finish)
+        is_flat = all(len(source) == 1 for source in sources.values())
+        if is_flat and not code.needs_walk() and rules.can_write():
+            with code.block("if progress.walk is None and not progress.errors"):
+                code.leave_change_rules(self.plan.rules, finish)
+                rules.write()
                 if list(sources.items()) == [(key, (key,)) for key in keys]:
                     code.line("return values")
                 else:
                     names = code.constant([(k, each[0]) for k, each in sources.items()], "sources")
                     code.line(f"return {{name: values[k] for k, name in {names} if k in values}}")
-        code.line(f"return progress.finish({len(self.order)})")
+        code.line(finish)
 
     def step(self, key: str) -> None:
         field = self.stock_fields.get(self.plan.info(key).name)
@@ -180,7 +168,7 @@ class _InputWriter:
             return False
         source = self.plan.info(key).source
         if not self.plan.columns.keys().isdisjoint([key, source[0]]):
-            return source == (key,) and self.native_class(key) is not None
+            return source == (key,) and native_class(self.plan, key) is not None
         return len(source) == 1
 
     def is_sent_whole(self, key: str) -> bool:
@@ -188,14 +176,8 @@ class _InputWriter:
         field = self.stock_fields.get(self.plan.info(key).name)
         return field is not None or key not in self.plan.writable
 
-    def native_class(self, key: str) -> type | None:
-        column = self.plan.columns.get(key)
-        return _NATIVE.get(type(column).to_python) if column is not None else None
-
     def is_stored_plainly(self, key: str) -> bool:
-        """Return whether the row's attribute, if it is a simple one, is what the walk would use."""
-        may_be_enum = any(each.widget == "select" for each in self.plan.describe(key))
-        return self.action != "create" and self.native_class(key) is not None and not may_be_enum
+        return self.action != "create" and is_stored_plainly(self.plan, key)
 
     def take(self, siblings: list[str], method: str) -> dict[str, str]:
         """Write the look-up of some siblings, and return the variable of each."""
@@ -203,9 +185,12 @@ class _InputWriter:
         for key, name in names.items():
             if self.is_stored_plainly(key):
                 self.code.line(f"{name} = progress.{method}(row, {self.code.key(key)})")
+            elif method == "stored":
+                self.code.line(f"{name} = ABSENT")
             else:
-                found = f"progress.sent({self.code.key(key)})" if method == "current" else "ABSENT"
-                self.code.line(f"{name} = {found}")
+                self.code.line(f"{name} = values.get({self.code.key(key)}, ABSENT)")
+                with self.code.block(f"if isinstance({name}, str) and not {name}"):
+                    self.code.line(f"{name} = ABSENT")
         return names
 
     @contextmanager
@@ -265,7 +250,7 @@ class _InputWriter:
         conditions = validator_conditions(self.code, validators, "value")
         if conditions is None:
             return "False"
-        if (native := self.native_class(key)) is not None:
+        if (native := native_class(self.plan, key)) is not None:
             conditions.insert(0, f"type(value) is {self.code.constant(native, native.__name__)}")
         else:
             conditions.insert(0, "value is not ABSENT and type(value) is not Rejected")
@@ -281,6 +266,9 @@ class _InputWriter:
         code, siblings = self.code, self.code.siblings(key)
         is_writable = key in self.plan.writable
         has_default = self.action == "create" and (is_writable or code.has_default(key))
+        if has_default and self.stays_empty(key):
+            code.line("pass")
+            return
         if not (is_writable or self.spreads or code.is_revalidated(key)):
             return
         if siblings is None or has_default or self.spreads or not self.are_independent(key):
@@ -301,6 +289,15 @@ class _InputWriter:
                 f"if value is ABSENT or type(value) is not type({stored}) or value != {stored}"
             ):
                 self.leave(key, "settle", "value")
+
+    def stays_empty(self, key: str) -> bool:
+        """Return whether a new row's column is left empty, with nothing for its type to check."""
+        column, description = self.plan.columns.get(key), self.plan.description(key)
+        if column is None or description is None or self.code.has_default(key) or self.spreads:
+            return False
+        attribute = new_attribute(self.plan, key)
+        is_blank = column.blank and is_empty(attribute) and not column.is_relation
+        return is_blank and empty_term(attribute, description) is ABSENT
 
     def are_independent(self, key: str) -> bool:
         """Return whether a key and its siblings change only by their own steps."""

@@ -1,23 +1,58 @@
-"""Output for ``many=True``: set up once for all the rows, and with a constant number of queries."""
+"""``many=True``: set up once for all the items, and with a constant number of queries."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
+from django.core.exceptions import ValidationError as DjangoValidationError
 from django.db.models import Model, QuerySet, prefetch_related_objects
 from django.db.models.manager import BaseManager
-from rest_framework.serializers import ListSerializer
+from rest_framework.serializers import ListSerializer, ValidationError, as_serializer_error
 
+import eon
 from eon_django._columns import columns
 from eon_django.rest._serializers.plan import SerializerPlan
 
 
-class PresentingList(ListSerializer[Any]):
+class ItemList(ListSerializer[Any]):
     """What ``many=True`` gives by default.
 
     It leaves `to_representation` alone, which drf-spectacular would take for another schema.
     """
+
+    #: The child as it was when `_read` was chosen for it.
+    _child_state: tuple[Any, ...] = ()
+    _read: Callable[..., Any] | None = None
+
+    def run_child_validation(self, data: Any) -> Any:
+        """Do what the child's `run_validation` does, without its search for the way to do it."""
+        child: Any = self.child
+        if type(data) is not dict or not hasattr(child, "_eon_item_reader"):
+            return child.run_validation(data)
+        is_partial = getattr(self.root, "partial", False)
+        state = (
+            id(child),
+            id(child.instance),
+            len(child.__dict__),
+            child._eon_revision(),
+            is_partial,
+        )
+        if state != self._child_state:
+            self._child_state, self._read = state, None if is_partial else child._eon_item_reader()
+        if self._read is None:
+            return child.run_validation(data)
+        value = self._read(child, data, None)
+        try:
+            child.run_validators(value)
+            value = child.validate(value)
+            assert value is not None, ".validate() should return the validated data"
+        except (ValidationError, DjangoValidationError) as error:
+            raise ValidationError(detail=as_serializer_error(error)) from error
+        return value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return eon.omit(vars(self), ["_child_state", "_read"])
 
     def get_attribute(self, instance: Any) -> Any:
         rows = super().get_attribute(instance)

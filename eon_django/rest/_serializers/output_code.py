@@ -4,11 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from datetime import date, datetime
-from decimal import Decimal
 from keyword import iskeyword
 from typing import Any, Literal
-from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import ObjectDoesNotExist
@@ -19,16 +16,15 @@ from rest_framework.fields import SkipField, empty
 from rest_framework.relations import PKOnlyObject
 
 from eon.adapters import Code
-from eon_django._columns import DocumentColumn, Unchecked
+from eon_django._columns import DocumentColumn, Unchecked, is_empty
 from eon_django._wrapped import may_wrap
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._serializers.class_plan import Layout
+from eon_django.rest._serializers.column_facts import SIMPLE
 from eon_django.rest._serializers.shortcuts import show_shortcut
 
 RowKind = Literal["model", "mapping", "object"]
-
-_SIMPLE = frozenset({bool, int, float, str, Decimal, UUID, date, datetime})
 
 
 def row_kind(row: Any, model: Any) -> RowKind:
@@ -49,7 +45,8 @@ class _OutputWriter:
         self.code.namespace |= {
             "FieldsInUse": _FieldsInUse,
             "ObjectDoesNotExist": ObjectDoesNotExist,
-            "SIMPLE": _SIMPLE,
+            "SIMPLE": SIMPLE,
+            "is_empty": is_empty,
             "is_value": _is_value,
             "show_field": _show_field,
             "show_rest": _show_rest,
@@ -127,7 +124,7 @@ class _OutputWriter:
 
     def convert(self, name: str, condition: str, result: str) -> None:
         code, target = self.code, f"shown[{self.code.key(name)}]"
-        if result == "value" and "text" not in condition:
+        if result == "value":
             with code.block(f"if {condition} or value is None"):
                 code.line(f"{target} = value")
         else:
@@ -178,26 +175,29 @@ class _OutputWriter:
             self.leave(name)
             return
         names, target = {each: code.name(each) for each in infos}, f"shown[{code.key(name)}]"
-        plain = [
-            f"(type({each}) in SIMPLE or is_value({each}))" for each in ("value", *names.values())
-        ]
+        # An empty column is shown as it is.
+        is_value = "type(value) in SIMPLE and value != ''" if is_column else "type(value) in SIMPLE"
+        is_other = "is_value(value) and not is_empty(value)" if is_column else "is_value(value)"
         with self.fetching(name, field, field.source):
-            is_empty = "value is None" + (" or isinstance(value, str) and not value") * is_column
-            with code.block(f"if {is_empty}"):
-                code.line(f"shown[{code.key(name)}] = value")
-            with code.block("else"):
+            with code.block(f"if {is_value} or value is not None and {is_other}"):
                 with code.block("try"):
                     for each, variable in names.items():
                         code.line(f"{variable} = {self.attribute(infos[each].source[0])}")
-                    with code.block(f"if {' and '.join(plain)}"):
-                        code.apply(key, "value", target, names)
-                        if field._format and field._format.writes:
-                            write = code.constant(field._format.write, "write")
-                            code.line(f"{target} = {write}({target})")
-                    with code.block("else"):
-                        code.line("raise Rejected")
+                        with code.block(
+                            f"if type({variable}) not in SIMPLE and not is_value({variable})"
+                        ):
+                            code.line("raise Rejected")
+                    code.apply(key, "value", target, names)
+                    if field._format and field._format.writes:
+                        code.line(
+                            f"{target} = {code.constant(field._format.write, 'write')}({target})"
+                        )
                 with code.block("except (Rejected, KeyError, AttributeError, ObjectDoesNotExist)"):
                     self.leave(name)
+            with code.block("elif value is None or type(value) is str"):
+                code.line(f"{target} = value")
+            with code.block("else"):
+                self.leave(name)
 
 
 def _is_left_out_if_absent(field: Any) -> bool:

@@ -10,7 +10,7 @@ from django.db.models import DurationField
 from rest_framework.serializers import BaseSerializer, SerializerMethodField
 
 import eon
-from eon.adapters import ABSENT, Decl, Plan, Rules
+from eon.adapters import ABSENT, Decl, Description, Plan, Rules
 from eon_django._columns import columns
 from eon_django._decls import Record, model_decls
 from eon_django._relations import Relation
@@ -132,6 +132,11 @@ class SerializerPlan(Plan):
         column = self.columns.get(source[0]) if len(source) == 1 else None
         is_special = column is not None and (key != source[0] or isinstance(column, DurationField))
         return is_special or bool(self.describe(key))
+
+    def description(self, key: str) -> Description | None:
+        """Return a key's last type. A column's field may take null where the model's does not."""
+        record = self.options.model_record
+        return (record and record.fields.get(key)) or next(reversed(self.describe(key)), None)
 
     def is_plain(self, key: str, field: Any) -> bool:
         """Return whether DRF's own steps are all that there is to a field's input."""

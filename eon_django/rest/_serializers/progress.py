@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 from typing import Any
-from uuid import UUID
 
 from eon.adapters import ABSENT
 from eon_django.rest._instance import stored_behind
+from eon_django.rest._serializers.column_facts import SIMPLE
 from eon_django.rest._serializers.plan import SerializerPlan
 from eon_django.rest._serializers.validation import SerializerWalk, note_error, run_plain_field
-
-#: What a column holds is a value as it stands, if it is of one of these.
-_SIMPLE = frozenset({bool, int, float, str, Decimal, UUID, date, datetime, time, timedelta})
 
 
 class Progress:
@@ -24,7 +19,17 @@ class Progress:
     or it has run ahead.
     """
 
-    __slots__ = ("_data", "_order", "_revision", "_serializer", "errors", "plan", "values", "walk")
+    __slots__ = (
+        "_data",
+        "_order",
+        "_revision",
+        "_serializer",
+        "errors",
+        "judged",
+        "plan",
+        "values",
+        "walk",
+    )
 
     def __init__(
         self, serializer: Any, plan: SerializerPlan, order: list[str], data: dict[Any, Any]
@@ -33,6 +38,8 @@ class Progress:
         self._revision = serializer._eon_revision()
         self.values: dict[str, Any] = {}
         self.errors: dict[str, Any] = {}
+        #: What each rule that has run came to.
+        self.judged: dict[Any, Any] = {}
         self.walk: SerializerWalk | None = None
 
     # Steps
@@ -70,6 +77,8 @@ class Progress:
         """Have the walk do all that is left after so many keys. Return or raise as it does."""
         walk = self._started_walk()
         walk.skip(self._order[:count])
+        for rule, outcome in self.judged.items():
+            walk.recall(rule, outcome)
         is_same = self._serializer._eon_revision() == self._revision
         walk.has_fields_left = count < len(self._order) or not is_same
         return walk.validate()
@@ -84,16 +93,13 @@ class Progress:
         """Return whether a key surely has what is stored."""
         return self.walk is None and key not in self.values and key not in self.errors
 
-    def sent(self, key: str) -> Any:
-        value = self.values.get(key, ABSENT)
-        return ABSENT if isinstance(value, str) and not value else value
-
     def stored(self, row: Any, key: str) -> Any:
         value = ABSENT if row is None else getattr(row, key)
-        return value if value is None or (type(value) in _SIMPLE and value != "") else ABSENT
+        return value if value is None or (type(value) in SIMPLE and value != "") else ABSENT
 
     def current(self, row: Any, key: str) -> Any:
-        return self.stored(row, key) if self.is_kept(key) else self.sent(key)
+        value = self.stored(row, key) if self.is_kept(key) else self.values.get(key, ABSENT)
+        return ABSENT if isinstance(value, str) and not value else value
 
     def _field(self, key: str) -> Any:
         return self._serializer._eon_field(self.plan.infos[key].name)

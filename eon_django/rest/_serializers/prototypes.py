@@ -21,6 +21,7 @@ from rest_framework.utils.formatting import lazy_format
 
 import eon
 from eon.adapters import Description
+from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._serializers.options import Options
 from eon_django.rest._serializers.snapshot import is_ours_or_drfs, overrides
 
@@ -32,7 +33,7 @@ _IMMUTABLE = (
     *(type, FunctionType, BuiltinFunctionType, models.Field, models.Manager, eon.Type, Description),
 )
 #: Attributes that nothing changes in place.
-_FIXED = ("_constructor_args", "regex")
+_FIXED = ("_constructor_args", "regex", "_stock", "_format")
 #: What DRF reads of a column, and a project's own column class may compute anew each time.
 _COLUMN_ATTRIBUTES = {*vars(models.Field()), "choices", "validators", "get_limit_choices_to"}
 _MAKING = frozenset({"__init__", "__deepcopy__", "bind"})
@@ -70,7 +71,7 @@ class Prototypes:
                 else:
                     self._makers[name] = partial(deepcopy, declared.get(name, field))
         #: The names of the fields that run a project's code when they are made or bound.
-        self.custom = [name for name, field in self.fields.items() if _is_custom(field)]
+        self.custom = [name for name, field in self.fields.items() if _is_custom(name, field)]
 
     def make(self, name: str) -> Any:
         return self._makers[name]()
@@ -83,7 +84,9 @@ class Prototypes:
         return field
 
 
-def _is_custom(field: Any) -> bool:
+def _is_custom(name: str, field: Any) -> bool:
+    if field.source == name:
+        return True  # Binding it fails, and must do so at once.
     cls = type(field)
     is_nested = isinstance(field, serializers.BaseSerializer)
     return is_nested or not is_ours_or_drfs(cls) or overrides(cls, _MAKING)
@@ -113,13 +116,16 @@ def _rebuild(serializer_class: Any, arguments: Any, extra_kwargs: Any) -> Any:
 
 
 def _field_copier(field: Any, recipe: list[Any] | None) -> _Copier:
+    if isinstance(field, ColumnField):
+        _ = field._format  # It is kept, so that no copy has to work it out.
     if recipe is None:
         shared = [*field.default_validators, *(field._kwargs.get("validators") or ())]
         return _object_copier(field, set(map(id, shared)), is_declared=True)
     source, info = recipe[0][:2]
     relation = info.relations.get(source)
     column = relation.model_field if relation else info.fields_and_pk.get(source)
-    if column is not None and _varies(column):
+    choices = field._kwargs.get("choices", ())
+    if (column is not None and _varies(column)) or not isinstance(choices, list | tuple):
         raise _NotCopyable
     shared = [*field.default_validators, *(column.validators if column else ())]
     return _object_copier(field, set(map(id, shared)), is_declared=False)

@@ -27,13 +27,13 @@ from eon_django.rest._fields.browsable import exact
 from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.formats import shared_format
 from eon_django.rest._instance import complete, document_columns, stored_behind
-from eon_django.rest._serializers.class_plan import BUILDING, ClassPlan, Layout
+from eon_django.rest._serializers.class_plan import BUILDING, VALIDATING, ClassPlan, Layout
 from eon_django.rest._serializers.discovery import serializer_uses
 from eon_django.rest._serializers.dynamic_decl import DynamicDeclWalk
-from eon_django.rest._serializers.input_code import Action, compile_input
+from eon_django.rest._serializers.input_code import Action, input_function
 from eon_django.rest._serializers.lazy_fields import LazyFields
 from eon_django.rest._serializers.list_items import is_new_record, is_unchecked_item, run_item
-from eon_django.rest._serializers.lists import PresentingList, prefetch_parameters
+from eon_django.rest._serializers.lists import ItemList, prefetch_parameters
 from eon_django.rest._serializers.nested_rows import save_with_rows
 from eon_django.rest._serializers.options import EonSerializerMetaclass, Options
 from eon_django.rest._serializers.output_code import compile_output, row_kind
@@ -140,7 +140,7 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
     def many_init(cls, *args: Any, **kwargs: Any) -> Any:
         many = super().many_init(*args, **kwargs)
         if type(many) is ListSerializer:  # DRF lets only a `Meta` choose the class.
-            many.__class__ = PresentingList
+            many.__class__ = ItemList
         return many
 
     def __getitem__(self, key: str) -> Any:
@@ -262,9 +262,15 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
             _ = self.fields  # First, since making them may replace the options.
             walk = DynamicDeclWalk if self._eon_options().is_dynamic else SerializerWalk
             return walk(self, data, instance).validate()
-        if (read := layout.functions.get(action)) is None:
-            read = layout.functions[action] = compile_input(layout, action)
-        return read(self, data, instance)
+        return input_function(layout, action)(self, data, instance)
+
+    def _eon_item_reader(self) -> Callable[..., Any] | None:
+        """Return the generated function, if a list may call it in place of `run_validation`."""
+        is_stock = VALIDATING.isdisjoint(self.__dict__) and self._eon_kept_plan().validates_as_stock
+        if not is_stock or self.read_only or stored_behind(self) is not None:
+            return None
+        layout = self._eon_layout()
+        return layout and input_function(layout, "create")
 
     def _eon_patch_needs_walk(self, instance: Any) -> bool:
         """Return whether nothing is stored, or a document that the plan knows nothing of."""

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 from decimal import Context, Decimal
 from enum import Enum
+from functools import lru_cache
 from typing import Any, NamedTuple
 from uuid import UUID
 
@@ -45,6 +46,8 @@ _PURE = (
     django_validators.RegexValidator,
     django_validators.URLValidator,
 )
+# Writing a date takes ten times as long as looking it up, and most are within a few years.
+_iso_date = lru_cache(maxsize=4096)(date.isoformat)
 _find_surrogate = re.compile("[\ud800-\udfff]").search
 
 
@@ -61,11 +64,14 @@ def read_shortcut(code: Code, field: Any) -> Shortcut | None:
     """Return how a stock field gets from ``term`` to its validated value."""
     write = _READERS.get(type(field).to_internal_value)
     shortcut = write and write(code, field)
-    passes = validator_conditions(code, field.validators, "value")
+    is_named = shortcut and shortcut.result.isidentifier()
+    passes = validator_conditions(
+        code, field.validators, shortcut.result if shortcut and is_named else "value"
+    )
     if not shortcut or passes is None:
         return None
-    if not passes:
-        return shortcut
+    if is_named or not passes:
+        return Shortcut(" and ".join([shortcut.condition, *passes]), shortcut.result)
     converted = f"{shortcut.condition} and (value := {shortcut.result}) is not None"
     return Shortcut(" and ".join([converted, *passes]), "value")
 
@@ -149,7 +155,7 @@ def _read_decimal(code: Code, field: Any) -> Shortcut | None:
     fraction = rf"(?:\.[0-9]{{1,{places}}})?" if places else ""
     fits = code.constant(re.compile(rf"-?[0-9]{{1,{whole}}}{fraction}").fullmatch, "fits")
     quantize = code.constant(Context(prec=field.max_digits).quantize, "quantize")
-    unit = code.constant(Decimal(1).scaleb(-places), "unit")
+    unit = code.constant(Decimal(f"1e-{places}"), "unit")
     return Shortcut(
         f"type(term) in (str, int, float) and {fits}(text := str(term))",
         f"{quantize}({code.constant(Decimal, 'Decimal')}(text), {unit})",
@@ -209,18 +215,22 @@ def _show_choice(code: Code, field: Any) -> Shortcut | None:
     if (choices := _choices(field)) is None:
         return None
     name = code.constant(choices, "choices")
+    if all(isinstance(key, str) for key in field.choices):
+        return Shortcut("type(value) is str", f"{name}.get(value, value)")
     return Shortcut("(type(value) is str or type(value) is int)", f"{name}.get(str(value), value)")
 
 
 def _show_decimal(code: Code, field: Any) -> Shortcut | None:
     whole, places = field.max_whole_digits, field.decimal_places
-    if field.localize or field.normalize_output or (whole or 0) < 1 or places < 0:
+    # With more than six places, `str` may give an exponent.
+    if field.localize or field.normalize_output or (whole or 0) < 1 or not 0 <= places <= 6:
         return None
-    fraction = rf"\.[0-9]{{{places}}}" if places else ""
-    fits = code.constant(re.compile(rf"-?[0-9]{{1,{whole}}}{fraction}").fullmatch, "fits")
+    unit = code.constant(Decimal(f"1e-{places}"), "unit")
+    fits = f"value.same_quantum({unit}) and value.adjusted() < {int(whole)}"
     as_text = getattr(field, "coerce_to_string", api_settings.COERCE_DECIMAL_TO_STRING)
-    condition = f"{_is(code, 'value', Decimal)} and {fits}(text := str(value))"
-    return Shortcut(condition, "text" if as_text else "value")
+    return Shortcut(
+        f"{_is(code, 'value', Decimal)} and {fits}", "str(value)" if as_text else "value"
+    )
 
 
 def _show_uuid(code: Code, field: Any) -> Shortcut | None:
@@ -228,11 +238,12 @@ def _show_uuid(code: Code, field: Any) -> Shortcut | None:
     return Shortcut(_is(code, "value", UUID), "str(value)") if is_usual else None
 
 
-def _show_iso(cls: type, setting: str) -> Callable[[Code, Any], Shortcut | None]:
+def _show_iso(cls: Any, setting: str) -> Callable[[Code, Any], Shortcut | None]:
     def write(code: Code, field: Any) -> Shortcut | None:
         if getattr(field, "format", getattr(api_settings, setting)) != ISO_8601:
             return None
-        return Shortcut(_is(code, "value", cls), "value.isoformat()")
+        show = _iso_date if cls is date else cls.isoformat
+        return Shortcut(_is(code, "value", cls), f"{code.constant(show, 'iso')}(value)")
 
     return write
 
@@ -242,9 +253,10 @@ def _show_datetime(code: Code, field: Any) -> Shortcut | None:
         return None
     if (zone := _zone(code, field)) is None:
         return Shortcut(f"{iso.condition} and value.tzinfo is None", iso.result)
+    utc = code.constant(UTC, "UTC")
     text = f"(text := value.astimezone({zone}).isoformat())"
     return Shortcut(
-        f"{iso.condition} and value.utcoffset() is not None",
+        f"{iso.condition} and (value.tzinfo is {utc} or value.utcoffset() is not None)",
         f"(text[:-6] + 'Z' if {text}.endswith('+00:00') else text)",
     )
 

@@ -151,9 +151,7 @@ class SerializerWalk(SerializerRules):
         return key in self.columns and key in self.plan.options.types
 
     def description(self, key: Any) -> Description | None:
-        """A column's field may take null where the model's own type does not."""
-        record = self.plan.options.model_record
-        return (record and record.fields.get(key)) or super().description(key)
+        return self.plan.description(key)
 
     # What is sent
 
