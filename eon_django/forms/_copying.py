@@ -10,16 +10,37 @@ from functools import lru_cache
 from typing import Any
 
 from django import forms
+from django.utils.choices import BlankChoiceIterator
+from django.utils.functional import Promise
 
 
 class BaseFields(dict[str, Any]):
     def __deepcopy__(self, memo: dict[int, Any]) -> dict[str, Any]:
-        return {
-            name: copy_field(field, memo)
-            if _is_copied_as(field.__class__, forms.Field) and id(field) not in memo
-            else deepcopy(field, memo)
-            for name, field in self.items()
-        }
+        return {name: _copy(field, memo) for name, field in self.items()}
+
+
+def _copy(field: Any, memo: dict[int, Any]) -> Any:
+    if id(field) in memo:
+        return memo[id(field)]
+    if _is_copied_as(field.__class__, forms.Field):
+        return copy_field(field, memo)
+    if _is_copied_as(field.__class__, forms.ChoiceField):
+        twin = copy_field(field, memo)
+        twin._choices = _copy_choices(field._choices, memo)
+        return twin
+    return deepcopy(field, memo)
+
+
+def _copy_choices(choices: Any, memo: dict[int, Any]) -> Any:
+    if type(choices) is BlankChoiceIterator:
+        twin = _shallow_copy(choices, memo)
+        vars(twin).update({name: _copy_choices(part, memo) for name, part in vars(choices).items()})
+        return twin
+    is_plain = type(choices) is list and all(
+        type(pair) is tuple and type(pair[0]) in (str, int) and isinstance(pair[1], (str, Promise))
+        for pair in choices
+    )
+    return choices[:] if is_plain else deepcopy(choices, memo)  # Such pairs cannot be changed.
 
 
 def copy_field(field: Any, memo: dict[int, Any]) -> Any:

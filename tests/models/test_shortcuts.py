@@ -155,6 +155,10 @@ def test_a_decl_that_is_replaced_is_followed():
 
 def test_a_model_form_copies_its_fields_as_django_does():
     cls = forms.modelform_factory(model("Quick", models.Model, None), EonModelForm, "__all__")
+    cls.base_fields["size"] = forms.ChoiceField(choices=[("s", "Small")])
+    cls.base_fields["kind"] = models.TextField(name="kind", choices=[("a", "A")]).formfield()
+    cls().fields["kind"].choices.choices.append(("b", "B"))
+    assert [value for value, _label in cls().fields["kind"].choices] == ["", "a"]
     for name, field in cls().fields.items():
         original = cls.base_fields[name]
         stock = copy.deepcopy(original)
