@@ -26,8 +26,12 @@ def secret_names(serializer: Any) -> Iterator[str]:
     fields = {key: serializer._eon_peek(name) for name, key in plan.keys.items()}
     for name, column in plan.columns.items():  # A foreign key has two names.
         fields[name] = fields.get(name) or fields.get(column.name) or fields.get(column.attname)
+    link, _parent = serializer._eon_parent
     for key in {*plan.infos, *fields}:
-        if (field := fields.get(key)) is None or is_secret(field):
+        field = fields.get(key)
+        if field is None and link and key == link.name:
+            yield from _parent_names(key, serializer)
+        elif field is None or is_secret(field):
             yield key
         else:
             yield from (name for each in plan.describe(key) for name in password_names(key, each))
@@ -36,6 +40,14 @@ def secret_names(serializer: Any) -> Iterator[str]:
         yield ""
     if plan.options.model is not None:
         yield from password_columns(plan.options.model)
+
+
+def _parent_names(name: str, row: Any) -> Iterator[str]:
+    """Yield the dotted names of what a nested row takes from its parent, and that does not show."""
+    parent = row.parent if isinstance(row.parent, Serializer) else row.parent.parent
+    shown = {(field.source,) for field in parent.fields.values() if not is_secret(field)}
+    yield from (".".join([name, *path]) for path in row._eon_plan().read.get(name, set()) - shown)
+    yield from (f"{name}.{each}" if each else name for each in secret_names(parent))
 
 
 def _nested_names(name: str, field: Any) -> Iterator[str]:

@@ -1,4 +1,5 @@
 import logging
+from datetime import date
 from types import SimpleNamespace
 
 import pytest
@@ -24,6 +25,7 @@ from eon.types import (
 from eon.world import PostalCode
 from eon_django.forms import EonForm, EonFormField
 from eon_django.rest import EonField, EonModelSerializer, EonSerializer
+from tests.agreement.agreement_app.models import Stop, Trip
 from tests.secrets.secrets_app.models import Digits, Wallet
 
 TOO_HIGH = "Is above the allowed maximum."
@@ -161,6 +163,35 @@ def test_a_write_only_field_is_not_stated_on_create():
     checked = Serializer(data={"limit": 7, "n": 9})
     assert not checked.is_valid()
     assert checked.errors == {"n": [TOO_HIGH]}
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize(
+    ("shown", "write_only", "message"),
+    [
+        (["start"], False, "Must not be before 2027-03-02."),
+        (["start"], True, "Is below the allowed minimum."),
+        ([], False, "Is below the allowed minimum."),
+    ],
+)
+def test_a_nested_row_states_only_what_its_parent_shows(shown, write_only, message):
+    class StopSerializer(EonModelSerializer):
+        class Meta:
+            model = Stop
+            fields = ["day"]
+
+    class TripSerializer(EonModelSerializer):
+        stops = StopSerializer(many=True)
+
+        class Meta:
+            model = Trip
+            fields = [*shown, "stops"]
+            extra_kwargs = {"start": {"write_only": write_only}}
+
+    trip = Trip.objects.create(start=date(2027, 3, 2), end=date(2027, 3, 9), price=100)
+    serializer = TripSerializer(trip, {"stops": [{"day": "2027-03-01"}]}, partial=True)
+    assert not serializer.is_valid()
+    assert serializer.errors["stops"][0]["day"] == [message]
 
 
 def test_a_write_only_field_of_a_nested_serializer_is_not_stated():
