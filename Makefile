@@ -27,6 +27,8 @@ messages: $(VENV)/.installed-test
 	cd eon_django && ln -s ../eon core && trap 'rm core' EXIT && \
 		$(abspath $(BIN))/django-admin makemessages --all --symlinks --no-obsolete --no-location
 	cd eon_django && $(abspath $(BIN))/django-admin compilemessages
+	cd example_project/shop && $(abspath $(BIN))/django-admin makemessages --all --no-obsolete --no-location
+	cd example_project/shop && $(abspath $(BIN))/django-admin compilemessages
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or newer is needed: name one with PYTHON=.")'

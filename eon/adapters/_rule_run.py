@@ -103,7 +103,7 @@ class RuleRun(Scene):
         return walk.old_value(key) if isinstance(key, Scope) else walk.rule_old_value(key)
 
     def can_set(self, key: Any) -> bool:
-        return self._walk.can_decide(key)
+        return self._walk.has_field(key)
 
     def holds_stored_secret(self, key: Any) -> bool:
         walk = self._walk

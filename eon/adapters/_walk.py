@@ -91,6 +91,10 @@ class Walk(BaseWalk):
         """Return whether a key takes a secret, so that no message says what it should be."""
         return self.is_write_only(key)
 
+    def has_field(self, key: Any) -> bool:
+        """Return whether a rule's issue can be shown at a key. If not, its message names it."""
+        return self.can_decide(key)
+
     def label(self, key: Any, rest: tuple[str, ...]) -> str | None:
         """Return what messages call a key or a field inside it, if not its name."""
         return None

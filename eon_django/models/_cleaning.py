@@ -175,6 +175,9 @@ class RowCleaning(RuleWalk):
     def can_decide(self, key: Any) -> bool:
         return super().can_decide(key) or bool(self._form and key in self._form.inline_rows)
 
+    def has_field(self, key: Any) -> bool:
+        return self.field_key(key) is not None if self._form else self.can_decide(key)
+
     def is_entered(self, key: Any) -> bool:
         if key not in self.columns or not self.is_touched(key):
             return False

@@ -1,4 +1,4 @@
-"""The stock admin. It takes its rules from the models."""
+"""The admin takes its rules from the models. With the mixin, those see an order's lines too."""
 
 from django.contrib import admin
 
@@ -12,8 +12,8 @@ class OrderLineInline(admin.TabularInline):  # type: ignore[type-arg]
 
 
 @admin.register(Order)
-class OrderAdmin(admin.ModelAdmin):  # type: ignore[type-arg]
-    list_display = ["id", "name", "phone", "currency", "placed"]
+class OrderAdmin(EonAdminMixin, admin.ModelAdmin):  # type: ignore[type-arg]
+    list_display = ["id", "name", "phone", "currency", "paid", "placed"]
     list_display_links = ["id", "name"]
     search_fields = ["name", "address__city"]
     inlines = [OrderLineInline]

@@ -6,10 +6,12 @@ from decimal import Decimal
 from typing import Annotated, Any, NotRequired, TypedDict
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
 import eon
+from eon.rules import AtLeastOne, Forbidden, Required
 from eon.types import Boolean, Choice, Date, Email, Integer, ListOf, Optional, SetOf, String, Tagged
-from eon.world import Amount, Country, Currency, Phone, PostalCode
+from eon.world import Amount, Country, Currency, Phone, PostalCode, VatNumber
 from eon_django.types import PrimaryKey
 
 
@@ -82,19 +84,31 @@ class Line(eon.Rec[LineData]):
     example_args = {"currency": "GBP"}
 
 
+BUYERS = [("person", _("a private person")), ("company", _("a company"))]
+
+
 class PurchaseData(TypedDict):
     name: Annotated[str, String(max_length=100)]
-    email: Annotated[str, Email]
-    phone: Annotated[str, Phone(country=eon.Ref("address.country"))]
+    buyer: Annotated[str, Optional(Choice(BUYERS), default="person")]
+    vat_number: NotRequired[Annotated[str, VatNumber(country=eon.Ref("address.country"))]]
+    email: NotRequired[Annotated[str, Email]]
+    phone: NotRequired[Annotated[str, Phone(country=eon.Ref("address.country"))]]
     address: Annotated[AddressData, Address]
     delivery: Annotated[DeliveryWindowData, DeliveryWindow]
     currency: Annotated[str, Currency]
+    terms: bool
 
 
 @eon.register
 class Purchase(eon.Rec[PurchaseData]):
     """Who buys, in which currency, and where and when they want it."""
 
+    rules = [
+        Required("vat_number", when={"buyer": "company"}),
+        Forbidden("vat_number", unless={"buyer": "company"}),
+        AtLeastOne("email", "phone"),
+        Required("terms", message=_("Please accept the terms of sale.")),
+    ]
     examples = [
         {
             "name": "Example Tea Room",
@@ -103,6 +117,7 @@ class Purchase(eon.Rec[PurchaseData]):
             "address": Address.examples[0],
             "delivery": DeliveryWindow.examples[0],
             "currency": "GBP",
+            "terms": True,
         }
     ]
 
@@ -115,6 +130,7 @@ class OrderData(PurchaseData):
 class Order(eon.Rec[OrderData]):
     """An order. The phone number is read in the address's country, and prices in the currency."""
 
+    rules = Purchase.rules
     examples = [{**Purchase.examples[0], "lines": Line.examples}]
 
 
@@ -126,6 +142,7 @@ class GiftCardOrderData(PurchaseData):
 class GiftCardOrder(eon.Rec[GiftCardOrderData]):
     """An order for one gift card, as on the checkout page."""
 
+    rules = Purchase.rules
     examples = [{**Purchase.examples[0], "amount": "25.00"}]
 
 

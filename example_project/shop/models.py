@@ -2,8 +2,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import models, transaction
+from django.utils.translation import gettext_lazy as _
 
 import eon
+from eon.rules import Immutable, Required
 from eon.types import ListOf, Optional
 from eon.world import Country, Iban, Phone, VatNumber
 from eon_django.models import EonJSONField, EonModelMixin, EonValidator
@@ -34,13 +36,26 @@ class Customer(EonModelMixin, models.Model):
 class Order(EonModelMixin, models.Model):
     placed = models.DateTimeField(auto_now_add=True)
     name = models.CharField(max_length=100)
-    email = models.EmailField()
-    phone = models.CharField(max_length=16)
+    buyer = models.CharField(max_length=7, choices=eon_types.BUYERS, default="person")
+    vat_number = models.CharField("VAT number", max_length=32, blank=True)
+    email = models.EmailField(blank=True)
+    phone = models.CharField(max_length=16, blank=True)
     address = EonJSONField(eon_types.Address)
     delivery = EonJSONField(eon_types.DeliveryWindow)
     currency = models.CharField(max_length=3)
+    terms = models.BooleanField("terms accepted")
+    paid = models.BooleanField(default=False)
 
     eon_decl = eon.omit(eon_types.Purchase.fields, ["address", "delivery"])
+    eon_rules = [
+        *eon_types.Purchase.rules,
+        Immutable(
+            "currency",
+            when=eon.Stored("paid"),
+            message=_("The currency cannot be changed once the order is paid."),
+        ),
+        Required("lines", message=_("An order needs at least one line.")),
+    ]
 
     class Meta:
         ordering = ["-id"]

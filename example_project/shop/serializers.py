@@ -1,17 +1,23 @@
 from typing import Any
 
-from rest_framework import serializers
+from drf_spectacular.utils import OpenApiExample, extend_schema_serializer
 
-from eon_django.rest import EonModelSerializer, EonSerializer
+from eon_django.rest import EonModelSerializer
 from shop import eon_types
 from shop.models import Customer, Order
 
 
-class OrderSerializer(EonSerializer):
-    id = serializers.IntegerField(read_only=True)
+@extend_schema_serializer(
+    examples=[OpenApiExample("Tea for London", eon_types.Order.examples[0], request_only=True)]
+)
+class OrderSerializer(EonModelSerializer):
+    lines = eon_types.Order.fields["lines"]
 
     class Meta:
-        decl = eon_types.Order
+        model = Order
+        fields = ["id", *eon_types.Order.fields, "paid"]
+        read_only_fields = ["paid"]
+        unknown = "reject"
 
     def create(self, validated_data: dict[str, Any]) -> Order:
         return Order().store(**validated_data)

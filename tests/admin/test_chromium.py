@@ -53,6 +53,7 @@ def browse(chromium, live_server):
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
             page = browser.new_page(base_url=live_server.url, locale="en-GB", **options)
+            page.route(lambda url: not url.startswith(live_server.url), lambda each: each.abort())
             page.on("pageerror", faults.append)
             page.on("response", lambda each: is_fault(each) and faults.append(each.url))
             try:
@@ -149,6 +150,7 @@ def test_the_checkout_form_shows_errors_at_their_fields_and_then_stores_the_orde
             page.get_by_label(label).fill(text)
         page.get_by_label("Country").select_option("GB")
         page.get_by_label("Currency").select_option("JPY")
+        page.get_by_label("I accept the terms").check()
         page.get_by_role("button", name="Place order").click()
 
         expect(page.locator("[aria-invalid=true]")).to_have_count(3)
@@ -165,6 +167,18 @@ def test_the_checkout_form_shows_errors_at_their_fields_and_then_stores_the_orde
     order = Order.objects.get()
     assert (order.address["postal_code"], order.currency) == ("SW1A 1AA", "GBP")
     assert order.lines.get().price == Decimal("25.50")
+
+
+def test_the_order_that_swagger_fills_in_is_accepted(browse):
+    with browse() as page:
+        page.goto("/api/docs/")
+        operation = page.locator("#operations-orders-orders_create")
+        operation.get_by_text("POST", exact=True).click()
+        operation.get_by_role("button", name="Try it out").click()
+        operation.get_by_role("button", name="Execute").click()
+        status = operation.locator(".live-responses-table tbody .response-col_status")
+        expect(status).to_have_text("201")
+    assert Order.objects.get().lines.get().sku == "TEA-100"
 
 
 def test_the_browser_leaves_no_event_loop_behind(browse, django_user_model):

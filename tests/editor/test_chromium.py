@@ -287,6 +287,7 @@ def test_the_example_s_staff_create_an_order_and_a_newsletter(visit):
         field(page, label).fill(text)
     field(page, "Country").select_option(label="United Kingdom")
     field(page, "Currency:").select_option("GBP")
+    field(page, "Terms accepted").check()
     for name, text in {"sku": "tea-1", "quantity": "1", "price": "4.5"}.items():
         page.locator(f"#id_lines-0-{name}").fill(text)
     save(page)

@@ -8,8 +8,11 @@ from pathlib import Path
 
 import pytest
 from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 
 from shop import eon_types
+from shop.forms import CheckoutForm
 from shop.models import Customer, Order
 
 pytestmark = [pytest.mark.django_db, pytest.mark.urls("config.urls")]
@@ -63,6 +66,83 @@ def test_a_patch_is_checked_against_the_stored_order(admin_client, order):
     shown = admin_client.get(url).json()
     assert shown["delivery"] == {"start": "2027-03-01", "end": "2027-03-09"}
     assert shown["lines"][0]["price"] == "4.500"
+
+
+def checkout(order):
+    nested = {f"{key}.{k}": v for key in ("address", "delivery") for k, v in order[key].items()}
+    return CheckoutForm({**order, **nested, "amount": "25"})
+
+
+def in_the_admin(order, **more):
+    documents = {key: json.dumps(order[key]) for key in ("address", "delivery")}
+    lines = {f"lines-0-{key}": value for line in order["lines"] for key, value in line.items()}
+    counts = {"lines-TOTAL_FORMS": 1, "lines-INITIAL_FORMS": 0}
+    return {"buyer": "person", **order, **documents, **lines, **counts, **more}
+
+
+def admin_errors(response):
+    return {} if response.status_code == 302 else response.context["adminform"].form.errors
+
+
+@pytest.mark.parametrize(
+    ("given", "left_out", "errors"),
+    [
+        ({}, ["email"], {}),
+        ({}, ["phone"], {}),
+        ({"buyer": "company", "vat_number": "GB980780684"}, [], {}),
+        ({"buyer": "company"}, [], {"vat_number": "required"}),
+        ({"vat_number": "GB980780684"}, [], {"vat_number": "forbidden"}),
+        ({}, ["email", "phone"], {"__all__": "at_least_one"}),
+        ({"terms": False}, [], {"terms": "required"}),
+    ],
+)
+def test_api_checkout_and_admin_agree_on_the_rules(admin_client, order, given, left_out, errors):
+    order = {key: value for key, value in (order | given).items() if key not in left_out}
+    response = place(admin_client, order)
+    found = {} if response.status_code == 201 else response.data
+    assert {k.replace("non_field_errors", "__all__"): v[0].code for k, v in found.items()} == errors
+    saved = admin_client.post("/admin/shop/order/add/", in_the_admin(order))
+    for found in (checkout(order).errors, admin_errors(saved)):
+        assert {key: each.as_data()[0].code for key, each in found.items()} == errors
+
+
+def test_an_order_needs_a_line_in_the_api_and_in_the_admin(admin_client, order):
+    order["lines"] = []
+    assert list(place(admin_client, order).json()) == ["lines"]
+    response = admin_client.post("/admin/shop/order/add/", in_the_admin(order))
+    assert admin_errors(response) == {"__all__": ["An order needs at least one line."]}
+    assert not Order.objects.exists()
+
+
+def test_the_currency_is_fixed_once_the_order_is_paid(admin_client, order):
+    placed = place(admin_client, order | {"paid": True}).json()
+    assert placed["paid"] is False
+    Order.objects.update(paid=True)
+    refusal = {"currency": ["The currency cannot be changed once the order is paid."]}
+    url = f"/api/orders/{placed['id']}/"
+    assert admin_client.patch(url, {"currency": "EUR"}, "application/json").json() == refusal
+    url = f"/admin/shop/order/{placed['id']}/change/"
+    assert admin_errors(admin_client.post(url, in_the_admin(order, currency="EUR"))) == refusal
+
+
+def test_a_company_can_become_a_private_buyer(admin_client, order):
+    order |= {"buyer": "company", "vat_number": "GB980780684"}
+    url = f"/api/orders/{place(admin_client, order).json()['id']}/"
+    for changes, status in [({}, 400), ({"vat_number": ""}, 200)]:
+        response = admin_client.patch(url, {"buyer": "person", **changes}, "application/json")
+        assert response.status_code == status
+
+
+@pytest.mark.django_db(transaction=True)
+def test_an_order_from_the_first_release_is_still_valid(order):
+    first = MigrationExecutor(connection).migrate([("shop", "0001_initial")]).apps
+    columns = {key: order[key] for key in order.keys() - {"terms", "lines"}}
+    try:
+        old = first.get_model("shop.Order").objects.create(**columns)
+        old.lines.create(**order["lines"][0])
+    finally:
+        call_command("migrate", "shop", verbosity=0)
+    Order.objects.get().full_clean()
 
 
 def test_a_customer_takes_a_json_patch(admin_client):
