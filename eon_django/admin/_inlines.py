@@ -60,6 +60,6 @@ class _JointForm:
         if not self._eon_is_judged:
             self._eon_is_judged = True
             own = [each for each in self._eon_formsets if each.instance is self.instance]
-            edited = edited_relations(type(self.instance), own).values()
+            edited = edited_relations(self, own).values()
             all_valid(self, *dict.fromkeys(each for formsets in edited for each in formsets))
         return bool(super().is_valid())  # type: ignore[misc]

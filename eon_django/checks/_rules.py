@@ -61,7 +61,7 @@ def _unbound(cls: Any) -> _Messages:
         if issubclass(cls, models.Model):
             _bind_model(cls)
         elif issubclass(cls, EonFormMixin):
-            _bind_form(cls)
+            _bind_form(cls, model_of(cls))
         elif issubclass(cls, EonSerializer) and _rules_of(model_of(cls)) is not None:
             _bind_serializer(cls)
     except eon.DeclError as error:
@@ -88,10 +88,10 @@ def _bind_model(model: Any) -> None:
         model_rules(model)
 
 
-def _bind_form(cls: Any) -> None:
-    rules, model = own_rules(cls), model_of(cls)
+def _bind_form(cls: Any, model: Any) -> Rules | None:
+    rules = own_rules(cls)
     if not rules or (model is None and issubclass(cls, forms.ModelForm)):
-        return  # The admin or a factory will supply its model.
+        return None  # The admin or a factory will supply its model.
     # A base class may leave it to its subclasses to add a field.
     names = [
         name.partition(".")[0] for each in (cls, *subclasses(cls)) for name in class_fields(each)
@@ -102,8 +102,8 @@ def _bind_form(cls: Any) -> None:
         typed = {k: v.type for k, v in cls.declared_fields.items() if isinstance(v, TypedField)}
         plan = Plan([Decl(typed, seen), *([Decl(own.type, seen)] if own else ())])
     except _FAULTS:
-        return
-    bind_rules(cls, plan, rules, seen, cls.base_fields, model)
+        return None
+    return bind_rules(cls, plan, rules, seen, cls.base_fields, model)
 
 
 def _bind_serializer(cls: Any) -> None:
@@ -190,8 +190,8 @@ def _admins(app_configs: Apps) -> _Messages:
     for model, admin in (each for site in all_sites for each in site._registry.items()):
         if isinstance(admin, EonAdminMixin) or not is_in(app_configs, model):
             continue
-        related = relations(model) if is_declaring(model) else {}
-        for name in _read_among(model, related):
+        related = relations(model)
+        for name in _read_by_admin(admin, related):
             if any(_edits(inline, related[name]) for inline in admin.inlines):
                 yield checks.Warning(
                     f"The rules of {model.__name__} read {name}, and do not see what its inline "
@@ -200,6 +200,16 @@ def _admins(app_configs: Apps) -> _Messages:
                     label(type(admin)),
                     "eon.W018",
                 )
+
+
+def _read_by_admin(admin: Any, names: Any) -> list[str]:
+    """Return those names that the rules of an admin's model, or of its form, read."""
+    read = set(_read_among(admin.model, names))
+    if isinstance(admin.form, type) and issubclass(admin.form, EonFormMixin):
+        with suppress(eon.DeclError):  # The admin may add the field that a rule names.
+            rules = _bind_form(admin.form, admin.model)
+            read.update(rules.keys if rules else ())
+    return [name for name in names if name in read]
 
 
 def _edits(inline: Any, relation: Any) -> bool:

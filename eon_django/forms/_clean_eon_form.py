@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ImproperlyConfigured, ValidationError
@@ -15,6 +16,7 @@ from eon_django.forms._clean_stock_form import FormWalk, clean_field
 from eon_django.forms._form_rules import bind_rules, instance_rules
 from eon_django.forms._form_state import FormState, class_fields
 from eon_django.forms._nested import Group, add_issue
+from eon_django.forms._untouched import restore_untouched, watched_columns
 
 
 class EonFormWalk(FormWalk):
@@ -38,6 +40,7 @@ class EonFormWalk(FormWalk):
     def clean(self) -> None:
         self._require_fields()
         self.cleaning.walk, self.cleaning.is_walked = self, True
+        self.state.rule_fields.form_walk = self
         try:
             self.run(self._names)
         finally:
@@ -71,10 +74,12 @@ class EonFormWalk(FormWalk):
             return FAILED if key in form.errors else ABSENT
         try:
             cleaned = form.cleaned_data[key] if self._is_cleaned else clean_field(form, key)
-            self._cleaned[key] = cleaned
         except ValidationError as error:
             form.add_error(key, error)
             return FAILED
+        if key in self._watched:
+            cleaned = restore_untouched(self.state, key, cleaned)
+        self._cleaned[key] = cleaned
         answer, field = self.answer(key, cleaned), form.fields[key]
         if answer is ABSENT:
             value = self._hooked(key, cleaned, ABSENT)
@@ -143,6 +148,10 @@ class EonFormWalk(FormWalk):
 
     # Rules
 
+    @cached_property
+    def _watched(self) -> set[str]:
+        return watched_columns(self.state, self.rules()) if self.has_old_values() else set()
+
     def rules(self) -> Rules:
         state, form = self.state, self.form
         declared = instance_rules(form)
@@ -155,10 +164,15 @@ class EonFormWalk(FormWalk):
     def offers(self, key: Any) -> bool:
         return self.state.rule_fields.has(key)
 
+    def can_decide(self, key: Any) -> bool:
+        return super().can_decide(key) or key in self.state.rule_fields.inline_rows
+
     def is_entered(self, key: Any) -> bool:
         return key in self.cleaning.changed
 
     def related_rows(self, key: Any) -> Any:
+        if key in (inline_rows := self.state.rule_fields.inline_rows):
+            return inline_rows[key]
         if key not in self._names:
             return super().related_rows(key)
         rows = self.value(key)

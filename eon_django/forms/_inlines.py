@@ -10,16 +10,19 @@ from django import forms
 from eon.adapters import FAILED
 from eon_django._model_rules import is_declaring, model_rules
 from eon_django._relations import Relation, relations
+from eon_django.forms._clean_eon_form import EonFormWalk
+from eon_django.forms._form_rules import instance_rules
 from eon_django.forms._form_state import form_state
+from eon_django.forms._forms import EonFormMixin
 
 
 def all_valid(form: forms.BaseModelForm[Any], *formsets: forms.BaseFormSet[Any]) -> bool:
     """Validate a model form and its inline formsets, and return whether all are valid.
 
-    The model's rules see the related rows as the formsets would save them. Their errors go on the
-    form.
+    The model's rules and the form's see the related rows as the formsets would save them. Their
+    errors go on the form.
     """
-    edited = edited_relations(type(form.instance), formsets)
+    edited = edited_relations(form, formsets)
     for formset in formsets:
         _give_parent(formset, form.instance)
     if not (edited and form.is_bound):
@@ -33,15 +36,20 @@ def all_valid(form: forms.BaseModelForm[Any], *formsets: forms.BaseFormSet[Any])
     for relation, own in edited.items():
         if all(each.is_valid() for each in own):
             fields.inline_rows[relation.name] = _rows_after_saving(relation, own, form.instance)
+    if fields.form_walk is not None:
+        fields.form_walk.run_rules(fields.inline_rows)
     if fields.model_walk is not None:
         for name, errors in fields.model_walk.judge_rows(fields.inline_rows).items():
             form.add_error(name if name in form.fields else None, errors)
     return form.is_valid() and are_valid
 
 
-def edited_relations(model: Any, formsets: Iterable[Any]) -> dict[Relation, list[Any]]:
-    """Return the relations that a model's rules read, with the formsets that edit each."""
-    read = model_rules(model).keys if is_declaring(model) else ()
+def edited_relations(form: Any, formsets: Iterable[Any]) -> dict[Relation, list[Any]]:
+    """Return the relations that a model form's rules read, with the formsets that edit each."""
+    model = type(form.instance)
+    read = {*model_rules(model).keys} if is_declaring(model) else set()
+    if isinstance(form, EonFormMixin) and instance_rules(form):
+        read.update(EonFormWalk(form_state(form)).rules().keys)
     inlines = [each for each in formsets if hasattr(each, "fk") or hasattr(each, "ct_field")]
     found = {
         relation: [f for f in inlines if relation.is_edited_by(f.model, getattr(f, "fk", None))]

@@ -10,9 +10,10 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from eon_django._model_rules import is_declaring
+from eon_django._model_rules import is_declaring, model_rules
 from eon_django._submit import Submit, begin_submit, end_submit
 from eon_django.forms._secrets import secret_names
+from eon_django.forms._untouched import restore_untouched, watched_columns
 
 if TYPE_CHECKING:
     from eon_django.forms._form_state import FormState
@@ -23,6 +24,7 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
     if instance is None or not _has_types(state):
         stock()
     else:
+        _restore_untouched(state, instance)
         submit = _hand_over(state, instance)
         try:
             stock()
@@ -42,6 +44,13 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
 def _has_types(state: FormState) -> bool:
     has_documents = state.shortcut is not None and state.shortcut.has_documents
     return is_declaring(state.instance) or has_documents or state.own is not None
+
+
+def _restore_untouched(state: FormState, instance: models.Model) -> None:
+    if getattr(instance, "eon_rules", None) and not instance._state.adding:
+        cleaned = state.form.cleaned_data
+        for name in watched_columns(state, model_rules(type(instance))) & cleaned.keys():
+            cleaned[name] = restore_untouched(state, name, cleaned[name])
 
 
 def _hand_over(state: FormState, instance: models.Model) -> Submit:

@@ -28,7 +28,8 @@ class RuleFields:
         self._model = type(form.instance) if isinstance(form, forms.BaseModelForm) else None
         #: By relation, the rows that inline formsets give; `FAILED` until they are cleaned.
         self.inline_rows: dict[str, Any] = {}
-        #: The model's walk, for the rules that wait for those rows.
+        #: The form's walk and the model's, for the rules that wait for those rows.
+        self.form_walk: Any = None
         self.model_walk: Any = None
 
     def has(self, name: str) -> bool:

@@ -14,7 +14,7 @@ from eon_django.admin import EonAdminMixin
 from eon_django.forms import EonForm, EonFormMixin, EonModelForm
 from eon_django.rest import EonModelSerializer, EonSerializer
 from tests.rules.rules_app.admin import LineInline
-from tests.rules.rules_app.models import BareContract, Event, Order, Registration
+from tests.rules.rules_app.models import BareContract, Event, Order, Registration, Ticket
 
 
 def found():
@@ -114,3 +114,14 @@ def test_an_admin_whose_inline_a_rule_reads(mixins, inlines, expected):
         assert ids() == expected
     finally:
         site.unregister(Order)
+
+
+def test_an_admin_whose_inline_a_rule_of_its_form_reads():
+    form = type("Form", (EonModelForm,), {"eon_rules": [Required("ticket_set")]})
+    inline = type("Inline", (admin.TabularInline,), {"model": Ticket})
+    site, body = admin.AdminSite(name="rules"), {"form": form, "inlines": [inline]}
+    site.register(Event, type("Admin", (admin.ModelAdmin,), body | {"__module__": __name__}))
+    try:
+        assert ids() == ["eon.W018"]
+    finally:
+        site.unregister(Event)

@@ -1,6 +1,7 @@
 """Rules on the less usual kinds of column, relation and decl."""
 
 import json
+from datetime import UTC, datetime
 
 import pytest
 from django import forms
@@ -19,7 +20,17 @@ from tests.rules.entrances import (
     row_faults,
     serializer_for,
 )
-from tests.rules.rules_app.models import Country, Customs, Parcel, Remark, Stay, Visit, WideParcel
+from tests.rules.rules_app.models import (
+    Country,
+    Customs,
+    FinalNotice,
+    Notice,
+    Parcel,
+    Remark,
+    Stay,
+    Visit,
+    WideParcel,
+)
 
 pytestmark = pytest.mark.django_db
 
@@ -123,3 +134,24 @@ def test_a_form_that_the_rules_cannot_reach_still_runs_those_on_columns():
     form = type("Form", (form_for(Stay, list(declared)),), declared)
     assert form_faults(form({"kind": "private"})) == ["guest required"]
     assert form_faults(form({})) == ["kind required"]
+
+
+@pytest.mark.parametrize("is_on_model", [True, False])
+@pytest.mark.parametrize(
+    ("edit", "expected"),
+    [
+        ({}, []),
+        ({"text": "Pay\r\nnow"}, ["text immutable"]),
+        ({"sent": "2026-01-02 03:04:06"}, ["sent immutable"]),
+    ],
+)
+def test_what_a_page_cannot_show_is_no_change(is_on_model, edit, expected):
+    stored = {"text": "Pay\nnow\n", "sent": datetime(2026, 1, 2, 3, 4, 5, 678, UTC)}
+    own = type("Form", (EonModelForm,), {"eon_rules": FinalNotice.eon_rules})
+    cls = form_for(FinalNotice) if is_on_model else form_for(Notice, base=own)
+    row = cls._meta.model.objects.create(**stored)
+    form = cls({"text": "Pay\r\nnow\r\n", "sent": "2026-01-02 03:04:05"} | edit, instance=row)
+    assert form_faults(form) == expected
+    if not expected:
+        form.save()
+    assert Notice.objects.values(*stored).get() == stored

@@ -3,7 +3,8 @@
 import pytest
 from django import forms
 
-from eon_django.forms import all_valid
+from eon.rules import Check
+from eon_django.forms import EonModelForm, all_valid
 from tests.rules.entrances import (
     api_faults,
     audit_faults,
@@ -61,6 +62,25 @@ def test_a_form_is_judged_with_its_inlines(order, admin_client, is_new, total, r
     page = admin_client.post(f"/admin/rules_app/order/{url}", data)
     assert (form_faults(page.context["adminform"].form) if page.context else []) == expected
     assert audit_faults(Order) == []
+
+
+@pytest.mark.parametrize(("prices", "expected"), [([1], ["few"]), ([1, 2], []), (["x"], [])])
+def test_a_form_s_own_rules_see_its_inlines(prices, expected):
+    class Form(EonModelForm):
+        eon_rules = [Check(lambda ticket_set: len(ticket_set) > 1, code="few")]
+
+        class Meta:
+            model = Event
+            fields = ["name"]
+
+    class TicketForm(forms.ModelForm):
+        price = forms.IntegerField()
+
+    tickets = forms.inlineformset_factory(Event, Ticket, TicketForm, fields=[])
+    data = posted({"name": "Fair"}, [{"price": each} for each in prices], "ticket_set")
+    form = Form(data)
+    assert all_valid(form, tickets(data)) == (prices == [1, 2])
+    assert form_faults(form) == expected
 
 
 def test_rules_wait_for_rows_that_are_valid():

@@ -197,3 +197,15 @@ class Visit(EonModelMixin, models.Model):
 
     eon_decl = {"departure": Date(gt=eon.Ref("arrival"))}
     eon_rules = [Required("guest", unless={"departure": "2026-01-02"}), Immutable("departure")]
+
+
+class Notice(models.Model):
+    text = models.TextField()
+    sent = models.DateTimeField()
+
+
+class FinalNotice(EonModelMixin, Notice):
+    eon_rules = [Immutable("text", "sent")]
+
+    class Meta:
+        proxy = True
