@@ -1,3 +1,4 @@
+from django.core.validators import MaxValueValidator
 from django.db import models
 
 import eon
@@ -182,3 +183,36 @@ class Parcel(EonModelMixin, models.Model):
     note = models.CharField(max_length=16, blank=True)
 
     eon_decl = {"phone": Phone(country=eon.Ref("address.country"))}
+
+
+class Fair(models.Model):
+    is_free = models.BooleanField()
+
+
+class Stand(models.Model):
+    fair = models.ForeignKey(Fair, models.CASCADE)
+
+
+class Exhibitor(EonModelMixin, models.Model):
+    """Proxies give it random rules."""
+
+    kind = models.CharField(max_length=7, choices={"person": "P", "firm": "F"}, default="person")
+    name = models.CharField(max_length=5, blank=True)
+    alias = models.CharField(max_length=5, blank=True)
+    count = models.IntegerField(null=True, blank=True, validators=[MaxValueValidator(9)])
+    limit = models.IntegerField(null=True, blank=True, default=2, validators=[MaxValueValidator(9)])
+    terms = models.BooleanField(default=False)
+    consent = models.BooleanField(null=True, blank=True)
+    day = models.DateField(null=True, blank=True)
+    address = models.JSONField(null=True, blank=True)
+    fair = models.ForeignKey(Fair, models.CASCADE, null=True, blank=True)
+    stand = models.ForeignKey(Stand, models.CASCADE, null=True, blank=True, related_name="+")
+    extras = models.ManyToManyField(Stand, blank=True, related_name="+")
+
+    def get_eon_context(self):
+        return {"is_staff": True, "is_late": False}
+
+
+class Exhibit(models.Model):
+    exhibitor = models.ForeignKey(Exhibitor, models.CASCADE, related_name="lines")
+    price = models.IntegerField()
