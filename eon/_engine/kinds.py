@@ -26,6 +26,7 @@ class CompositeType(Declaration):
 
 
 class RecType(CompositeType):
+    _declared_rules: Callable[[], Any]
     decl: Callable[[Mapping[Any, Any], Params], Any]
 
 

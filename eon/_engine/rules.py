@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -56,6 +56,20 @@ class Scene:
 
     def choice(self, subject: Subject, constant: Any) -> str | None:
         return None
+
+
+class _Document(Scene):
+    """No record, but the words of a schema's description, which is Markdown."""
+
+    def __init__(self, names: Mapping[Any, str], secrets: Collection[Any]) -> None:
+        self._names, self._secrets = names, secrets
+
+    def is_secret(self, subject: Subject) -> bool:
+        return subject.is_password or subject.way.key in self._secrets
+
+    def label(self, subject: Subject) -> str:
+        name = self._names.get(subject.way.key)
+        return f"`{'.'.join((name, *subject.way.rest)) if name else subject.name}`"
 
 
 def follow(way: Route, value: Any) -> Any:
@@ -112,6 +126,10 @@ class BoundRule:
 
     def describe(self, scene: Scene) -> str:
         return self.rule._describe(_Words(self, scene))
+
+    def describe_for_sender(self, names: Mapping[Any, str], secrets: Collection[Any]) -> str:
+        """Return the rule for an API's description. ``names`` has what the API calls some keys."""
+        return self.rule._describe(_Words(self, _Document(names, secrets)), is_for_sender=True)
 
     # Running
 

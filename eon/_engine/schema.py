@@ -145,7 +145,7 @@ class Schemas:
             for name, source in node.arguments.sources.items()
             if isinstance(source, Context) and source.name not in self.run.context
         ]
-        return _with_notes(schema, notes)
+        return _with_notes(schema, notes + node.schema_notes())
 
     def noting(
         self, schema: dict[str, Any], node: Node, routes: Mapping[Need, Route]

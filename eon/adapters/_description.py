@@ -126,6 +126,10 @@ class Description:
         declared = self.target._declared_rules() if isinstance(self.target, Rec) else None
         return declared.rules if declared else ()
 
+    def rule_sentences(self) -> list[str]:
+        """Return the `rules` as a schema's description has them, for whoever sends the data."""
+        return self._node.schema_notes()
+
     @property
     def has_change_rules(self) -> bool:
         """Whether this type, or one that is declared in it, has a rule about a change."""

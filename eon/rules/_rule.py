@@ -207,8 +207,11 @@ class Rule:
         names: Sequence[Name | None] = self._at_fault()
         return [self._filled(template, name, wording) for name in names or [None]]
 
-    def _describe(self, wording: Wording) -> str:
-        is_opaque = any(isinstance(each, Function) for each in self._conditions())
+    def _describe(self, wording: Wording, *, is_for_sender: bool = False) -> str:
+        is_opaque = any(
+            not wording.may_state(each) if is_for_sender else isinstance(each, Function)
+            for each in self._conditions()
+        )
         return " ".join(
             wording.sometimes(each)
             if is_opaque

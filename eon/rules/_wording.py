@@ -19,6 +19,7 @@ _IS = _("{name} is {value}")
 _IS_GIVEN = _("{name} is given")
 _IS_EMPTY = _("{name} is empty")
 _IS_SET = _("{name} is set")
+_WAS_SET = _("{name} is already set")
 _IS_NOT_SET = _("{name} is not set")
 _WHEN = _("{sentence} when {when}.")
 _UNLESS = _("{sentence} unless {unless}.")
@@ -81,6 +82,8 @@ class Wording:
         details = {"name": self.name(clause.lookup)}
         if isinstance(clause, IsSet):
             is_flag = isinstance(clause.lookup, Context) or self.is_boolean(clause.lookup.name)
+            if is_flag and isinstance(clause.lookup, Stored):
+                return render(_WAS_SET, {"name": self.label(clause.lookup.name)})
             return render(_IS_SET if is_flag else _IS_GIVEN, details)
         return _joined(_OR, self._alternatives(clause, details))
 

@@ -12,10 +12,11 @@ from django.apps import apps
 from django.utils.translation import gettext as _
 
 import eon
+from eon.adapters import declared_rules
 from eon_django._facts.samples import sample
 from eon_django._facts.specimen import Specimen, try_describe
 from eon_django._facts.spelling import Span, as_json, brief, failure, is_built_in, spell
-from eon_django._facts.structure import Structure, Supply, structures
+from eon_django._facts.structure import Sentence, Structure, Supply, structures
 from eon_django._facts.usage import User, bases, users
 
 
@@ -131,6 +132,16 @@ class Sheet:
     @cached_property
     def structures(self) -> list[Structure]:
         return structures(self.specimen)
+
+    @property
+    def rules(self) -> list[Sentence]:
+        whole, cls = self.specimen.description, self.specimen.cls
+        own = whole.rules if whole else ()
+        if whole is None and self.kind == "rec":
+            with suppress(eon.DeclError):  # It is the sheet's problem.
+                own = declared_rules(cls, "rules")
+        inner = [rule for each in self.structures for rule in each.rules]
+        return [*(Sentence("", each.describe()) for each in own), *inner]
 
     @property
     def examples(self) -> list[str]:

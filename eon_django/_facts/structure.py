@@ -98,16 +98,27 @@ class Graph(NamedTuple):
         ]
 
 
+class Sentence(NamedTuple):
+    """A rule in words, and the path of the record that has it."""
+
+    path: str
+    text: str
+
+
 class Structure:
     """The parts of a type, down to the named types that have pages of their own."""
 
-    def __init__(self, title: str, params: Collection[str] | None = None) -> None:
+    def __init__(
+        self, title: str, params: Collection[str] | None = None, siblings: Collection[Any] = ()
+    ) -> None:
         self.title = title
         self.rows: list[Row] = []
         self.graphs: list[Graph] = []
+        #: The rules of the records that are shown in place.
+        self.rules: list[Sentence] = []
         # Set where parts are described apart from their record, which then has to supply them.
         self._params = params
-        self._siblings: Collection[Any] = ()
+        self._siblings = siblings
         self._opened: set[type] = set()
         self._around: list[eon.Type[Any]] = []
 
@@ -165,6 +176,7 @@ class Structure:
             return  # A TypedDict inside itself, which has no class of ours to be known by.
         if not any(is_registered(cls) or cls in self._opened for cls in named):
             self._opened.update(named)
+            self.rules += [Sentence(path or row.label, each.describe()) for each in part.rules]
             self._around.append(part.target)
             self.add_parts(part, row.depth + 1, path)
             self._around.pop()

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from django.contrib.admin import AdminSite, ModelAdmin
 from django.core.exceptions import ImproperlyConfigured
+from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.module_loading import import_string
 
@@ -34,6 +36,12 @@ def may_browse(request: HttpRequest) -> bool:
 def may_query(request: HttpRequest) -> bool:
     """Return whether someone who may browse may also have a type's callbacks read the database."""
     return setting("ADMIN_PERMISSION") is not None or getattr(request.user, "is_superuser", False)
+
+
+def may_view(request: HttpRequest, site: AdminSite, model: type[Model]) -> bool:
+    """Return whether the user may view a model's rows. Its admin decides, if the site has one."""
+    model_admin = site.get_model_admin(model) if site.is_registered(model) else None
+    return (model_admin or ModelAdmin(model, site)).has_view_or_change_permission(request)
 
 
 def _unfit(rule: Any) -> ImproperlyConfigured:

@@ -54,7 +54,7 @@ def _original(site: AdminSite, name: str) -> Callable[..., Any]:
 
 def _urls(site: AdminSite) -> list[URLPattern]:
     # These are not needed at start-up.
-    from eon_django.admin._views import TypeDetailView, TypeListView
+    from eon_django.admin._views import ModelDetailView, TypeDetailView, TypeListView
     from eon_django.forms._keys.views import search
 
     def route(pattern: str, view: Callable[..., Any], name: str, **kwargs: Any) -> Any:
@@ -69,6 +69,7 @@ def _urls(site: AdminSite) -> list[URLPattern]:
         route("search/", search, "eon_search"),
         route("types/", TypeListView.as_view(site=site), "eon_type_list"),
         route("types/<path:name>/", TypeDetailView.as_view(site=site), "eon_type_detail"),
+        route("models/<str:label>/", ModelDetailView.as_view(site=site), "eon_model_detail"),
     ]
 
 

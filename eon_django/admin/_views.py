@@ -1,16 +1,16 @@
-"""The list of types, and the page of one type."""
+"""The list of types, and the page of one type or model."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import django
 from django.contrib import messages
 from django.contrib.admin import AdminSite
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
 from django.template.response import TemplateResponse
 from django.urls import reverse
 from django.utils.html import format_html, format_html_join
@@ -19,8 +19,8 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.views import View
 
-from eon_django._facts import Sheet, all_sheets
-from eon_django.admin._access import may_browse, may_query
+from eon_django._facts import ModelSheet, Sheet, all_sheets, declaring_models
+from eon_django.admin._access import may_browse, may_query, may_view
 from eon_django.admin._picture import draw
 from eon_django.admin._sandbox import sandbox
 from eon_django.admin._trial import Trial
@@ -37,6 +37,11 @@ class _BrowserView(View):
             raise PermissionDenied
         request.current_app = self.site.name
         return super().dispatch(request, *args, **kwargs)
+
+    def models(self) -> dict[str, Any]:
+        """Return the models whose pages the user may see."""
+        found = declaring_models().items()
+        return {key: each for key, each in found if may_view(self.request, self.site, each)}
 
     def render(self, template: str, **context: Any) -> HttpResponse:
         context = {
@@ -68,6 +73,7 @@ class TypeListView(_BrowserView):
             chosen={key: value for key, value in params.items() if key != "q"},
             without_filters=_query(params, kind=None, app=None),
             total=len(sheets),
+            models=[] if "kind" in params else _matching(self.models().values(), params),
             rows=[(sheet, _with_code(sheet.summary)) for sheet in found],
             filters=[
                 (_("kind"), _choices(params, "kind", {kind: label for label, kind in kinds})),
@@ -93,16 +99,44 @@ class TypeDetailView(_BrowserView):
         # The sample, the schema and what a dynamic type chooses all come from callbacks.
         with sandbox(may_query=may_query(self.request)):
             form, schema, structures = TrialForm(sheet, data), sheet.schema, sheet.structures
+        pages = {f"{m.__module__}.{m.__qualname__}": key for key, m in self.models().items()}
         return self.render(
             "type_detail.html",
             title=sheet.class_name,
             sheet=sheet,
+            used_by=[(each, pages.get(each.label)) for each in sheet.used_by],
             doc=_paragraphs(sheet.doc),
             structures=[(each, list(map(draw, each.graphs))) for each in structures],
             schema=schema,
             form=form,
             trial=Trial(form, self.request, sheets) if form.is_valid() else None,
         )
+
+
+class ModelDetailView(_BrowserView):
+    def get(self, request: HttpRequest, label: str) -> HttpResponse:
+        model = self.models().get(label.lower())
+        if model is None:
+            raise Http404
+        with sandbox(may_query=may_query(request)):
+            sheet = ModelSheet(model)
+        return self.render(
+            "model_detail.html",
+            title=sheet.label,
+            sheet=sheet,
+            structures=[(each, list(map(draw, each.graphs))) for each in sheet.structures],
+        )
+
+
+def _matching(models: Iterable[Any], params: Mapping[str, str]) -> list[Any]:
+    """Return the options of the models that are in the chosen app, and match the search."""
+    words = params.get("q", "").casefold().split()
+    return [
+        meta
+        for meta in (model._meta for model in models)
+        if params.get("app", meta.app_label) == meta.app_label
+        and all(word in f"{meta.label} {meta.verbose_name}".casefold() for word in words)
+    ]
 
 
 def _query(params: Mapping[str, str], **changes: str | None) -> str:

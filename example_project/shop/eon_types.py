@@ -106,7 +106,7 @@ class Purchase(eon.Rec[PurchaseData]):
     rules = [
         Required("vat_number", when={"buyer": "company"}),
         Forbidden("vat_number", unless={"buyer": "company"}),
-        AtLeastOne("email", "phone"),
+        AtLeastOne("email", "phone", message=_("Please give an email address or a phone number.")),
         Required("terms", message=_("Please accept the terms of sale.")),
     ]
     examples = [

@@ -29,6 +29,7 @@ class CheckoutForm(EonForm):
     class Meta:
         decl = eon_types.GiftCardOrder
         labels = LABELS
+        help_texts = {"amount": _("What the gift card is worth.")}
 
     def save(self) -> Order:
         columns = dict(self.cleaned_data)

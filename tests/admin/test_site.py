@@ -137,7 +137,8 @@ def test_a_site_whose_class_is_swapped_later_keeps_both_sets_of_urls():
     add_type_browser(site)
     site.__class__ = Smaller
     names = [url.name for url in site.urls[0]]
-    assert names == ["eon_index", "eon_search", "eon_type_list", "eon_type_detail", "index"]
+    ours = ["eon_index", "eon_search", "eon_type_list", "eon_type_detail", "eon_model_detail"]
+    assert names == [*ours, "index"]
 
 
 def test_a_class_is_refused_in_place_of_a_site():

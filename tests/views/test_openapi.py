@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from django.contrib.auth.models import Group
 from django.urls import path
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
@@ -20,6 +21,7 @@ from rest_framework.views import APIView
 
 import eon
 from eon import types as t
+from eon.rules import AtLeastOne, Required
 from eon.world import Country, Phone
 from eon_django.rest import (
     EonField,
@@ -373,7 +375,7 @@ print("eon_django.rest._openapi" in sys.modules)
 @pytest.mark.parametrize(
     ("before", "first", "loaded"),
     [
-        ("", "rest_framework.views", "True"),
+        ("", "drf_spectacular.openapi", "True"),
         ("sys.modules['drf_spectacular'] = None", "rest_framework.views", "False"),
         ("sys.modules['drf_spectacular'] = None", "eon_django.rest", "False"),
     ],
@@ -449,3 +451,79 @@ def test_a_nested_serializer_without_types_has_the_stock_schema_in_a_patch(gener
         inner = Inner()
 
     assert names(generate(view_of(Outer))) == {"Inner", "Outer", "PatchedOuter"}
+
+
+class Agent(eon.Rec):
+    fields = {
+        "kind": t.Choice(["person", "company"]),
+        "vat": t.Optional(t.String | None),
+        "email": t.Optional(t.Email),
+    }
+    rules = [Required("vat", when={"kind": "company"}), AtLeastOne("vat", "email")]
+
+
+class CharterSerializer(EonSerializer):
+    agent = Agent()
+    note = serializers.CharField(required=False)
+    code = serializers.CharField(required=False, write_only=True)
+    number = serializers.IntegerField(read_only=True)
+
+    class Meta:
+        rules = [Required("note", unless={"code": "sesame"}), Required("number")]
+
+
+def test_a_records_rules_are_keywords_except_in_a_partial_update(generate):
+    document = generate(view_of(CharterSerializer))
+    for agent, is_valid in [
+        ({"kind": "company", "vat": "1"}, True),
+        ({"kind": "person", "vat": None, "email": "a@example.com"}, True),
+        ({"kind": "company", "vat": None, "email": "a@example.com"}, False),
+        ({"kind": "person"}, False),
+    ]:
+        assert accepts(document, body(document), {"agent": agent, "number": 1}) is is_valid
+        assert accepts(document, body(document, "patch"), {"agent": agent})
+    assert {name for name in names(document) if "Choice" in name} == {"KindChoice"}
+
+
+def test_a_serializer_describes_the_rules_that_a_sender_can_break_and_no_secret(generate):
+    schemas = generate(view_of(CharterSerializer))["components"]["schemas"]
+    assert schemas["Charter"]["description"] == "`note` is required in some cases."
+
+
+def test_a_query_describes_its_rules(generate):
+    view = api_view(["GET"])(validate_query(Agent)(lambda request: None))
+    operation = generate(view)["paths"]["/v0"]["get"]
+    assert "`vat` is required when `kind` is company." in operation["description"]
+
+
+def test_a_view_that_takes_a_typed_body_shows_its_400(generate):
+    class Titled(AutoSchema):
+        def __init__(self, title):
+            super().__init__()
+            self.title = title
+
+        def get_summary(self):
+            return self.title
+
+    class Choosing(generics.CreateAPIView):
+        schema = Titled("Charter a ship")
+
+        def get_serializer_class(self):
+            return CharterSerializer
+
+    document = generate(view_of(CharterSerializer, generics.RetrieveUpdateAPIView), Choosing)
+    operations = document["paths"]["/v0"] | document["paths"]["/v1"]
+    refusing = {method for method, each in operations.items() if "400" in each["responses"]}
+    assert (refusing, operations["post"]["summary"]) == ({"put", "patch", "post"}, "Charter a ship")
+    serializer = CharterSerializer(data={"agent": {}})
+    assert not serializer.is_valid()
+    refusal = operations["put"]["responses"]["400"]["content"][JSON]["schema"]
+    assert accepts(document, refusal, dict(serializer.errors))
+
+
+def test_a_class_with_no_types_and_no_rules_gives_the_stock_document(generate):
+    def document(base):
+        meta = type("Meta", (), {"model": Group, "fields": ["id", "name", "permissions"]})
+        return generate(view_of(type("CrewSerializer", (base,), {"Meta": meta})))
+
+    assert document(EonModelSerializer) == document(serializers.ModelSerializer)

@@ -177,6 +177,10 @@ class Node:
         """Return the node for each key or index of a value."""
         return None
 
+    def schema_notes(self) -> list[str]:
+        """Return sentences for the description of the schema."""
+        return []
+
     def schema(self, schemas: Schemas, inputs: Inputs) -> dict[str, Any]:
         """Return the JSON Schema keywords for the node's structure."""
         return {}

@@ -13,6 +13,7 @@ from eon._engine.nodes.composite import Body, CompositeNode
 from eon._engine.nodes.node import Node
 from eon._engine.nodes.record import MergingNode, RecordNode, is_record, open_record
 from eon._engine.nodes.tagged import TaggedNode
+from eon._engine.record_rules import RecordRules
 from eon._engine.rejection import Rejected, note
 from eon._engine.shapes import restored
 from eon._equality import same
@@ -214,6 +215,16 @@ class RecNode(CompositeNode, MergingNode):
         if self.body is None:
             return {"type": "object"}
         return self.body.schema(schemas, self.feed_known(self.body, inputs, schemas.run.context))
+
+    def schema_notes(self) -> list[str]:
+        if (declared := self.type._declared_rules()) is None:
+            return []
+        if isinstance(self.body, RecordNode) and self.body.rules is not None:
+            return [each.describe_for_sender({}, ()) for each in self.body.rules.all]
+        # No field's type is known yet, so any of them may be a secret.
+        bound = RecordRules(declared, self.type, {}).all
+        keys = [subject.way.key for each in bound for subject in each.reads]
+        return [each.describe_for_sender({}, keys) for each in bound]
 
 
 def _overlaid(

@@ -14,6 +14,7 @@ from eon._engine.nodes.unknown_keys import UnknownKeys
 from eon._engine.plan import Field, sources_first
 from eon._engine.record_rules import DeclaredRules, RecordRules
 from eon._engine.rejection import Rejected, note, reject, too_deep
+from eon._engine.rule_schema import with_rules
 from eon._engine.walk import Update
 from eon._errors import DeclError, show_key
 from eon._host import host
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from eon._declaration import Declaration
     from eon._engine.codegen.source import Function
     from eon._engine.schema import Schemas
+    from eon._engine.subjects import Subject
 
 _MOST_CLASSES = 32
 NOT_AN_OBJECT = _("Must be an object.")
@@ -192,13 +194,21 @@ class RecordNode(MergingNode):
         for key, each in self.fields.items():
             schema = schemas.of(each.node, each.inputs(lambda key: FAILED, inputs))
             properties[str(key)] = schemas.noting(schema, each.node, each.routes)
-        return {
+        schema = {
             "type": "object",
             "properties": properties,
             "required": [str(key) for key, each in self.fields.items() if not each.optional]
             or None,
             "additionalProperties": False if self.unknown == "reject" else None,
         }
+        if self.rules is None:
+            return schema
+
+        def kinds(subject: Subject) -> frozenset[str] | None:
+            each = self.fields[subject.way.key]
+            return each.node.json_kinds(each.inputs(lambda key: FAILED, inputs), schemas.run)
+
+        return with_rules(schema, self.rules.of_value, kinds)
 
 
 def is_record(stored: Any) -> bool:

@@ -11,7 +11,16 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
-from eon_django._facts import Graph, Row, Sheet, Span, Supply, all_sheets
+from eon_django._facts import (
+    Graph,
+    ModelSheet,
+    Row,
+    Sheet,
+    Span,
+    Supply,
+    all_sheets,
+    declaring_models,
+)
 
 __all__ = ["Command"]
 
@@ -19,28 +28,35 @@ _WIDEST_COLUMN = 44
 
 
 class Command(BaseCommand):
-    help = "Lists the registered EON types, or describes one."
+    help = "Lists the registered EON types, or describes one, or a model."
     # An untypable type fails the checks, and is just what one may want to look at.
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("name", nargs="?", help="The registered name of a type.")
+        parser.add_argument(
+            "name", nargs="?", help="The registered name of a type, or a model's label."
+        )
 
     def handle(self, *args: Any, name: str | None = None, **options: Any) -> str:
         sheets = all_sheets()
         if name is None:
             heading, *lines = _listing(sheets.values())
             return "\n".join([self.style.MIGRATE_HEADING(heading), *lines])
+        if name not in sheets and name.lower() in (models := declaring_models()):
+            model = ModelSheet(models[name.lower()])
+            problem = model.problem.splitlines()
+            return self._page(model.label, problem, _rules_and_fields(model))
         if name not in sheets:
-            near = get_close_matches(name.lower(), sheets, 1)
+            near = get_close_matches(name.lower(), [*sheets, *declaring_models()], 1)
             mend = f"Did you mean {near[0]!r}?" if near else "Leave the name out to list them."
             raise CommandError(f"No type is registered as {name!r}. {mend}")
         sheet = sheets[name]
-        blocks = [_block(self.style.MIGRATE_HEADING(sheet.class_name), sheet.doc.splitlines())]
+        return self._page(sheet.class_name, sheet.doc.splitlines(), _sections(sheet))
+
+    def _page(self, name: str, text: list[str], sections: Iterable[tuple[str, list[str]]]) -> str:
+        blocks = [_block(self.style.MIGRATE_HEADING(name), text)]
         blocks += [
-            _block(self.style.MIGRATE_LABEL(title), lines)
-            for title, lines in _sections(sheet)
-            if lines
+            _block(self.style.MIGRATE_LABEL(title), lines) for title, lines in sections if lines
         ]
         return "\n\n".join(blocks)
 
@@ -69,15 +85,20 @@ def _sections(sheet: Sheet) -> Iterator[tuple[str, list[str]]]:
         for param in sheet.parameters
     ]
     yield _("Parameters"), _table(params)
-    for structure in sheet.structures:
-        yield structure.title, _table(map(_part, structure.rows))
-        for graph in structure.graphs:
-            yield f"{_('Dependencies')} {graph.title}".strip(), _graph(graph)
+    yield from _rules_and_fields(sheet)
     given = f" ({sheet.example_args})" if sheet.example_args else ""
     yield _("Examples") + given, sheet.examples
     yield _("JSON Schema"), sheet.schema.splitlines()
     users = [[user.kind_label, user.label, ", ".join(user.parts)] for user in sheet.used_by]
     yield _("Used by"), _table(users) or [_("Nothing uses this type.")]
+
+
+def _rules_and_fields(sheet: Sheet | ModelSheet) -> Iterator[tuple[str, list[str]]]:
+    yield _("Rules"), [f"{path}: {text}" if path else text for path, text in sheet.rules]
+    for structure in sheet.structures:
+        yield structure.title, _table(map(_part, structure.rows))
+        for graph in structure.graphs:
+            yield f"{_('Dependencies')} {graph.title}".strip(), _graph(graph)
 
 
 def _block(heading: str, lines: Iterable[str]) -> str:

@@ -56,7 +56,13 @@ class TypeSchema:
 
     def _convert(self, schema: Schema, name: str | None) -> Schema:
         own = rewriting.for_3_0(schema) if is_3_0() else schema
-        result = rewriting.with_parts(own, lambda part, key: self._convert(part, key or name))
+        # The values in a record's rules are no choices, and make no components.
+        rules = eon.pick(own, ["not"]) if own.keys() >= {"not", "properties"} else {}
+        result = rewriting.with_parts(
+            eon.omit(own, rules), lambda part, key: self._convert(part, key or name)
+        )
+        if rules:
+            result["not"] = self._inline(rules["not"])
         if (target := definition(result)) is not None:
             result |= self._record(target)
         elif "enum" in result:
@@ -66,6 +72,10 @@ class TypeSchema:
             if name is not None:
                 result = eon.omit(result, ["type", "enum"]) | self._choice(result, name)
         return dict(safe_ref(result))
+
+    def _inline(self, schema: Schema, name: str | None = None) -> Schema:
+        own = rewriting.for_3_0(schema) if is_3_0() else schema
+        return rewriting.with_parts(own, self._inline)
 
     def _record(self, name: str) -> Schema:
         title = camel_case(self._defs[name].get("title", name))

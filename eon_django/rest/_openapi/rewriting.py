@@ -57,6 +57,7 @@ def merging(schema: Schema, defs: dict[str, Schema]) -> Schema:
             defs[patched] = merging(defs[name], defs) | {"title": title}
         result["$ref"] = DEFS + patched
     if "properties" in schema:
+        result.pop("not", None)  # Its rules judge the merged record.
         result["properties"] = {k: merging(v, defs) for k, v in schema["properties"].items()}
     for keyword in CHOICES:
         if keyword in schema:

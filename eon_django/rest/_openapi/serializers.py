@@ -9,6 +9,7 @@ from typing import Any
 from drf_spectacular.extensions import OpenApiSerializerExtension, OpenApiSerializerFieldExtension
 from drf_spectacular.plumbing import ResolvedComponent, get_doc, is_patched_serializer, safe_ref
 from drf_spectacular.utils import Direction
+from rest_framework.serializers import HiddenField, Serializer
 
 import eon
 from eon.adapters import Description
@@ -16,6 +17,7 @@ from eon_django.rest._fields.field import EonField
 from eon_django.rest._fields.formats import shared_format
 from eon_django.rest._openapi.components import TypeSchema, is_3_0
 from eon_django.rest._openapi.rewriting import CHOICES, NULL, Schema, or_null, without_null
+from eon_django.rest._secrets import is_secret
 from eon_django.rest._serializers.serializer import EonSerializer
 
 
@@ -60,6 +62,8 @@ class SerializerExtension(OpenApiSerializerExtension):  # type: ignore[no-untype
             bypass_extensions=True,
         )
         _describe(schema, serializer)
+        if sentences := _rule_sentences(serializer):
+            schema["description"] = " ".join(filter(None, [schema.get("description"), *sentences]))
         if options.is_dynamic and options.description.shape != "record":
             typed = TypeSchema(options.description, auto_schema.registry, patched=patched)
             if format := shared_format(options.description):
@@ -146,6 +150,34 @@ def _describe(schema: Schema, serializer: Any) -> None:
     documented = issubclass(cls, eon.Type) and cls.__doc__ and not cls.__module__.startswith("eon.")
     if documented and (text := get_doc(cls)):
         schema.setdefault("description", text)
+
+
+def _rule_sentences(serializer: Any) -> list[str]:
+    """Return the rules that a sender can break.
+
+    They are no keywords, since what is stored supplies the fields that are not sent, and since a
+    response has the same schema, and may be of a row that is older than a rule.
+    """
+    plan = serializer._eon_plan()
+    fields = {key: serializer.fields[plan.infos[key].name] for key in plan.writable}
+    names = {key: info.alias or info.name for key, info in plan.infos.items()}
+    secrets = [key for key, field in fields.items() if is_secret(field)]
+    sent = {key for key, field in fields.items() if not isinstance(field, HiddenField)}
+    rules = [each for each in plan.rules.all if not each.keys or each.keys & sent]
+    found = [each.describe_for_sender(names, secrets) for each in rules]
+    options = serializer._eon_options()
+    if options.is_dynamic:
+        found += options.description.rule_sentences()
+    return list(dict.fromkeys(found))
+
+
+def is_typed(field: Any) -> bool:
+    """Return whether a type or a rule judges any part of what a serializer or a field takes."""
+    if isinstance(field, EonSerializer) and (field._eon_options().decl or field._eon_plan().rules):
+        return True
+    parts = field.fields.values() if isinstance(field, Serializer) else []
+    parts = [field.child] if hasattr(field, "child") else parts
+    return isinstance(field, EonField) or any(is_typed(e) for e in parts if not e.read_only)
 
 
 def _extended(schema: Schema, own: Schema, registry: Any) -> Schema:

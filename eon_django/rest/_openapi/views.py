@@ -1,12 +1,15 @@
-"""The operations of views that are decorated, or that take a JSON Patch."""
+"""The operations of views that are decorated, or that take a typed body or a JSON Patch."""
 
 from __future__ import annotations
 
+import copy
 import inspect
+from functools import cache
 from typing import Any
 
 from drf_spectacular.extensions import OpenApiViewExtension
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.plumbing import is_list_serializer, is_serializer
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
@@ -14,6 +17,8 @@ from rest_framework.views import exception_handler
 from eon_django.rest._openapi.components import TypeSchema, component_for
 from eon_django.rest._openapi.query import query_parameters
 from eon_django.rest._openapi.rewriting import Schema
+from eon_django.rest._openapi.serializers import is_typed
+from eon_django.rest._serializers.serializer import EonSerializer
 from eon_django.rest._views.decorators import BodyCheck, Check, QueryCheck
 from eon_django.rest._views.json_patch.mixin import JSONPatchMixin, takes_json_patch
 from eon_django.rest._views.parsers import JSONPatchParser
@@ -34,12 +39,29 @@ class ViewExtension(OpenApiViewExtension):  # type: ignore[no-untyped-call]
     def _matches(cls, target: Any) -> bool:
         methods = [method for _, method in inspect.getmembers_static(target, inspect.isfunction)]
         decorated = any(BodyCheck.on(each) or QueryCheck.on(each) for each in methods)
-        return decorated or issubclass(target, JSONPatchMixin)
+        return decorated or issubclass(target, JSONPatchMixin) or _may_be_typed(target, methods)
 
     def view_replacement(self) -> Any:
-        view = self.target
-        same = {"__module__": view.__module__, "__doc__": view.__doc__}
-        return type(view)(view.__name__, (view,), {**same, "schema": _SchemaSlot(view.schema)})
+        return _replacement(self.target)
+
+
+@cache  # drf-spectacular counts the classes of views when it names operations.
+def _replacement(view: Any) -> Any:
+    same = {"__module__": view.__module__, "__doc__": view.__doc__}
+    return type(view)(view.__name__, (view,), {**same, "schema": _SchemaSlot(view)})
+
+
+def _may_be_typed(view: Any, methods: list[Any]) -> bool:
+    """Return whether a view or an action names a serializer of ours, or chooses one in code."""
+    named = [getattr(each, "kwargs", {}).get("serializer_class") for each in methods]
+    named.append(getattr(view, "serializer_class", None))
+    is_ours = any(isinstance(each, type) and issubclass(each, EonSerializer) for each in named)
+    return is_ours or _chooses_serializer(view)
+
+
+def _chooses_serializer(view: Any) -> bool:
+    hooks = [getattr(view, name, None) for name in ("get_serializer", "get_serializer_class")]
+    return any(each and not each.__module__.startswith("rest_framework.") for each in hooks)
 
 
 class _SchemaSlot:
@@ -48,22 +70,24 @@ class _SchemaSlot:
     That may be the default, the view's own, or one from ``extend_schema``, and all of them win.
     """
 
-    def __init__(self, default: Any) -> None:
-        self._default = default
+    def __init__(self, original: Any) -> None:
+        self._original = original
 
     def __set__(self, view: Any, given: Any) -> None:
         cls = given if inspect.isclass(given) else given.__class__
         if issubclass(cls, AutoSchema):
             bases = (_Operation,) if issubclass(_Operation, cls) else (cls, _Operation)
             cls = type(cls.__name__, bases, {})
-        vars(view)["schema"] = cls()
+        schema = cls() if inspect.isclass(given) else copy.copy(given)
+        schema.__class__ = cls
+        vars(view)["schema"] = schema
         view.schema.view = view
 
     def __get__(self, view: Any, owner: type) -> Any:
         if view is None:
-            return self._default
+            return self._original.schema
         if "schema" not in vars(view):
-            self.__set__(view, self._default)
+            self.__set__(view, self._original.schema)
         return vars(view)["schema"]
 
 
@@ -88,6 +112,9 @@ class _Operation(AutoSchema):
         if query := self._check(QueryCheck):
             self._add_parameters(operation, query)
             self._add_refusals(operation, "400")
+            if sentences := query.description.rule_sentences():
+                paragraphs = [operation.get("description"), " ".join(sentences)]
+                operation["description"] = "\n\n".join(filter(None, paragraphs))
         if self._check(BodyCheck) and self.method != "GET":
             self._add_refusals(operation, "400", "413", "415")
         if self._body_is_ours and "requestBody" in operation and self._needs_body():
@@ -96,6 +123,8 @@ class _Operation(AutoSchema):
             content = operation.setdefault("requestBody", {}).setdefault("content", {})
             content.setdefault(JSONPatchParser.media_type, {"schema": self._json_patch()})
             self._add_refusals(operation, "400", "409")
+        if "requestBody" in operation:
+            self._add_serializer_refusal(operation)
         return operation
 
     def get_description(self) -> str:  # type: ignore[override]
@@ -127,9 +156,7 @@ class _Operation(AutoSchema):
         if not (self._check(BodyCheck) or self._check(QueryCheck)):
             return True
         view = self.view
-        hooks = [getattr(view, name, None) for name in ("get_serializer", "get_serializer_class")]
-        own_hook = any(each and not each.__module__.startswith("rest_framework.") for each in hooks)
-        return own_hook or getattr(view, "serializer_class", None) is not None
+        return _chooses_serializer(view) or getattr(view, "serializer_class", None) is not None
 
     def _needs_body(self) -> bool:
         description = self._check(BodyCheck).description  # type: ignore[union-attr]
@@ -146,13 +173,23 @@ class _Operation(AutoSchema):
         if parameters := given + [each for each in ours if (each["name"], "query") not in taken]:
             operation["parameters"] = parameters
 
+    def _add_serializer_refusal(self, operation: Schema) -> None:
+        given = self.get_request_serializer()
+        if not (is_serializer(given) and is_typed(given() if inspect.isclass(given) else given)):
+            return
+        if is_list_serializer(given):  # Its errors are a list or an object, by DRF's settings.
+            operation["responses"].setdefault("400", {"description": _REFUSALS["400"]})
+        self._add_refusals(operation, "400")
+
     def _add_refusals(self, operation: Schema, *codes: str) -> None:
         for code in codes:
+            if code in operation["responses"]:
+                continue
             response: Schema = {"description": _REFUSALS[code]}
             if api_settings.EXCEPTION_HANDLER is exception_handler:  # Else the shape is unknown.
                 media_types = self.map_renderers("media_type")
                 response["content"] = {each: {"schema": self._errors()} for each in media_types}
-            operation["responses"].setdefault(code, response)
+            operation["responses"][code] = response
 
     def _errors(self) -> Schema:
         component = component_for(self.registry, "Errors", "errors")
