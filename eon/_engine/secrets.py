@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from eon._engine.needs import Need, Route, route
+from eon._engine.needs import Inputs, Need, Route, route
 from eon._engine.nodes.composite import CompositeNode
 from eon._engine.nodes.node import Node, is_password
 from eon._engine.nodes.record import RecordNode
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 #: Dotted names of siblings or keys, ``""`` for all; or a function that is asked after a failure.
 SecretNames = Iterable[str] | Callable[[], Iterable[str]]
 _Names = frozenset[tuple[str, ...]]
+_Outside = Callable[[], tuple[Inputs, Mapping[str, Any]]]
 
 _DEEPEST = 64
 _MOST_COMPARED = 2_000
@@ -48,18 +49,20 @@ def _may_have_password(node: Node) -> bool:
     return has_password(node) or not node.plain["dynamic"]
 
 
-def secret_paths(node: Node, term: Any) -> list[Path]:
+def secret_paths(node: Node, term: Any, outside: _Outside | None = None) -> list[Path]:
     """Return the places of the passwords in a term or a value, which need not be valid.
 
     A part that has the wrong shape, or a misspelt key, counts if it may have been meant as one.
+    ``outside`` gives the inputs and the context, for a callback that chooses fields by them.
     """
-    return _Search().paths(node, term, _DEEPEST)
+    return _Search(outside).paths(node, term, _DEEPEST)
 
 
 class _Search:
     """Looks at each part once for each node, however sums overlap or the data loops."""
 
-    def __init__(self) -> None:
+    def __init__(self, outside: _Outside | None = None) -> None:
+        self._outside = outside
         # An entry holds its term, so that no other object takes the id.
         self._seen: dict[tuple[Node, int], tuple[Any, list[Path]]] = {}
 
@@ -81,7 +84,7 @@ class _Search:
                 for each in _alternatives(node, term)
                 for path in self.paths(each, term, depth_left)
             ]
-        parts = _parts(node, term) if depth_left > 0 else None
+        parts = _parts(node, term, self._outside) if depth_left > 0 else None
         if parts is None:
             return [()] if has_password(node) else []
         found: list[Path] = []
@@ -98,7 +101,9 @@ def _alternatives(node: Any, term: Any) -> list[Node]:
     return list(node.children)
 
 
-def _parts(node: Node, term: Any) -> list[tuple[Hashable, Node | None, Any]] | None:
+def _parts(
+    node: Node, term: Any, outside: _Outside | None
+) -> list[tuple[Hashable, Node | None, Any]] | None:
     """Return each part's key, node and term; or ``None`` if the term does not fit the node."""
     fits = isinstance(term, Mapping if node.shape in ("record", "map") else _LISTS)
     if not fits:
@@ -106,8 +111,9 @@ def _parts(node: Node, term: Any) -> list[tuple[Hashable, Node | None, Any]] | N
     if isinstance(node, CompositeNode):
         body = node.body
         if body is None:
-            with suppress(Exception):  # The callback gets no siblings here.
-                body = node.body_for_term(term, node.arguments.known({}, {}), {})[0]
+            with suppress(Exception):  # The callback may lack a parameter here.
+                inputs, context = outside() if outside else ({}, {})
+                body = node.body_for_term(term, node.arguments.known(inputs, context), {})[0]
         if body is None:
             return None
         if node.shape == "list":

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+import copy
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, cast
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from eon._engine.needs import Inputs
     from eon._engine.nodes.node import Node
     from eon._type import Type
+    from eon.adapters._plan import Display
     from eon.rules import Rule
 
 
@@ -66,6 +68,7 @@ class Description:
     ) -> None:
         self._whole, self._parent, self._field = node, parent, field
         self._recurring: dict[Hashable, Description] = parent._recurring if parent else {}
+        self._outside: Callable[[], Any] | None = None
         self._layers = [node]
         while True:
             if isinstance(node, OptionalNode):
@@ -312,7 +315,13 @@ class Description:
 
     def secret_paths(self, term: Any) -> list[Path]:
         """Return the places in a term, valid or not, that a page must not show."""
-        return list(dict.fromkeys(secret_paths(self._whole, term)))
+        return list(dict.fromkeys(secret_paths(self._whole, term, self._outside)))
+
+    def among(self, display: Callable[[], Display]) -> Description:
+        """Return a copy whose `secret_paths` finds the passwords that siblings choose."""
+        placed = copy.copy(self)
+        placed._outside = lambda: display()._outside()
+        return placed
 
     def labels(self) -> Sequence[tuple[Any, Any]] | None:
         """Return ``(term, label)`` pairs, if a person picks the value from a list."""

@@ -220,6 +220,9 @@ class Display:
         """As `Binding.adopt`, with the same proviso."""
         return self._call(self._field.node.adopt, attribute)
 
+    def _outside(self) -> tuple[Inputs, Mapping[str, Any]]:
+        return self._inputs, self._run.context
+
     def _call(self, method: Any, given: Any) -> Any:
         arguments, depth = (given, self._inputs), host.limits.max_depth - 1
         with reporting():

@@ -13,7 +13,7 @@ from eon_django.admin._read_only import ReadableColumns
 class EonAdminMixin(ReadableColumns):
     """Judges a form together with its inlines, as `eon_django.forms.all_valid` does.
 
-    It also shows typed columns readably, in a change list and where they are read-only.
+    It also shows the columns of ``eon_decl`` as a form does, in a list and where read-only.
     """
 
     __module__ = "eon_django.admin"

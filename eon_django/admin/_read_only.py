@@ -6,56 +6,136 @@ function returns, so each such name is replaced by one, once the forms have been
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
+from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from django import forms
 from django.contrib import admin
+from django.contrib.admin.sites import all_sites
 from django.contrib.admin.utils import flatten_fieldsets
 from django.http import HttpRequest
+from django.urls import get_resolver
+from django.utils.html import conditional_escape
 
 if TYPE_CHECKING:
     _Base = admin.ModelAdmin[Any]
 else:
     _Base = object
 
+_STYLES = forms.Media(css={"all": ["eon/document.css"]})
+
 
 class ReadableColumns(_Base):
-    """The part of `EonAdminMixin` that shows values."""
+    """The part of `EonAdminMixin` that shows values: those of all typed columns."""
 
     @property
     def media(self) -> forms.Media:
-        return super().media + forms.Media(css={"all": ["eon/document.css"]})
+        return super().media + _STYLES
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
-        changes: Any = super().get_changelist_instance(request)
-        names = [name for name in changes.list_display if name not in changes.list_editable]
-        shown = _displays(self, names, changes.result_list)
-        for option in ("list_display", "list_display_links", "sortable_by"):
-            if getattr(changes, option):
-                setattr(changes, option, _replaced(getattr(changes, option), shown))
-        return changes
+        return _change_list(self, super().get_changelist_instance, request)
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
     ) -> Any:
-        form = context["adminform"]
-        _show_readably(self, form, form.readonly_fields)
-        for inline in context["inline_admin_formsets"]:
-            # Rows that may be added share their layout with those that may only be seen.
-            is_locked = not (inline.has_change_permission or inline.has_add_permission)
-            names = flatten_fieldsets(inline.fieldsets) if is_locked else inline.readonly_fields
-            _show_readably(inline.opts, inline, names)
-        return super().render_change_form(request, context, *args, **kwargs)
+        return _change_page(self, super().render_change_form, request, context, *args, **kwargs)
 
 
-def _show_readably(owner: Any, page: Any, names: Container[Any]) -> None:
-    shown = _displays(owner, [name for name in flatten_fieldsets(page.fieldsets) if name in names])
-    page.readonly_fields = [*page.readonly_fields, *shown.values()]
-    page.fieldsets = [
-        (title, {**options, "fields": _replaced(options["fields"], shown)})
-        for title, options in page.fieldsets
-    ]
+def hook_stock_admins(**kwargs: Any) -> None:
+    """Have every other admin object show documents readably, and mask passwords.
+
+    This runs as a request starts, since Django does not tell when an admin is registered.
+    """
+    with suppress(Exception):  # If it is broken, the request will say so.
+        get_resolver().url_patterns  # noqa: B018 - The URLconf may register admins too.
+    for site in list(all_sites):
+        for each in list(site._registry.values()):
+            if "_eon_is_hooked" not in vars(each):
+                _hook(each)
+
+
+def _hook(owner: Any) -> None:
+    if not isinstance(owner, ReadableColumns):
+        for name, hook in _HOOKS.items():
+            stock = getattr(owner, name)
+            if getattr(stock, "func", None) is not hook:  # Another thread may have been first.
+                setattr(owner, name, partial(hook, owner, stock))
+    owner._eon_is_hooked = True
+
+
+def _change_list(owner: Any, stock: Callable[..., Any], request: HttpRequest) -> Any:
+    changes = stock(request)
+    is_editing = changes.list_editable and owner.has_change_permission(request)
+    inputs = changes.list_editable if is_editing else ()
+    names = [name for name in changes.list_display if name not in inputs]
+    shown = _displays(owner, owner, names, changes.result_list)
+    for option in ("list_display", "list_display_links", "sortable_by"):
+        if shown and getattr(changes, option):
+            setattr(changes, option, _replaced(getattr(changes, option), shown))
+    return changes
+
+
+def _change_page(
+    owner: Any,
+    stock: Callable[..., Any],
+    request: HttpRequest,
+    context: dict[str, Any],
+    *args: Any,
+    **kwargs: Any,
+) -> Any:
+    form = context["adminform"]
+    found = [_show_readably(owner, owner, form, form.readonly_fields)]
+    for inline in context["inline_admin_formsets"]:
+        names = inline.readonly_fields
+        if not inline.has_change_permission:
+            if inline.has_add_permission:
+                found.append(_lock_stored_rows(owner, inline))
+            else:
+                names = flatten_fieldsets(inline.fieldsets)
+        found.append(_show_readably(owner, inline.opts, inline, names))
+    if any(found):
+        context["media"] = context.get("media", forms.Media()) + _STYLES
+    return stock(request, context, *args, **kwargs)
+
+
+_HOOKS: dict[str, Callable[..., Any]] = {
+    "get_changelist_instance": _change_list,
+    "render_change_form": _change_page,
+}
+
+
+def _show_readably(owner: Any, options: Any, page: Any, names: Container[Any]) -> bool:
+    read_only = [name for name in flatten_fieldsets(page.fieldsets) if name in names]
+    if shown := _displays(owner, options, read_only):
+        page.readonly_fields = [*page.readonly_fields, *shown.values()]
+        page.fieldsets = [
+            (title, {**fieldset, "fields": _replaced(fieldset["fields"], shown)})
+            for title, fieldset in page.fieldsets
+        ]
+    return bool(shown)
+
+
+def _lock_stored_rows(owner: Any, inline: Any) -> bool:
+    """Stored rows share their layout with the new ones, so their widgets do the showing."""
+    shown = _displays(owner, inline.opts, flatten_fieldsets(inline.fieldsets))
+    for form in inline.formset.initial_forms:
+        for name in shown.keys() & form.fields.keys():
+            if not form[name].is_hidden:
+                form[name].field.widget = _Shown(partial(shown[name], form.instance))
+    return bool(shown)
+
+
+class _Shown(forms.Widget):
+    read_only = True  # The admin then asks the widget, as for a password's hash.
+
+    def __init__(self, display: Callable[[], Any]) -> None:
+        super().__init__()
+        self._display = display
+
+    def render(self, *args: Any, **kwargs: Any) -> Any:
+        return conditional_escape(self._display())
 
 
 def _replaced(names: Iterable[Any], shown: Mapping[str, Any]) -> list[Any]:
@@ -65,7 +145,10 @@ def _replaced(names: Iterable[Any], shown: Mapping[str, Any]) -> list[Any]:
     ]
 
 
-def _displays(owner: Any, names: Iterable[Any], listed: Any = None) -> Mapping[str, Any]:
+def _displays(
+    owner: Any, options: Any, names: Iterable[Any], listed: Any = None
+) -> Mapping[str, Any]:
+    """``options`` is the admin ``owner`` itself, or one of its inlines."""
     from eon_django.admin._readable import displays  # It needs the forms, and start-up does not.
 
-    return displays(owner, names, listed)
+    return displays(options, names, listed, dumps=isinstance(owner, ReadableColumns))

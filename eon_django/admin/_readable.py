@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date, time
+from functools import reduce
 from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.admin.utils import display_for_value
+from django.contrib.admin.utils import display_for_value, label_for_field
+from django.core.exceptions import FieldDoesNotExist
 from django.db import models
+from django.db.models.constants import LOOKUP_SEP
 from django.forms.utils import pretty_name
 from django.template.defaultfilters import linebreaksbr
 from django.utils.formats import localize
@@ -19,7 +22,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 import eon
-from eon.adapters import describe
+from eon.adapters import Display, describe
 from eon_django._columns import DocumentColumn, Unchecked, columns
 from eon_django._context import LazyContext, own_context
 from eon_django._decls import Record, model_plan, model_record
@@ -42,9 +45,15 @@ _Display = Callable[[models.Model], Any]
 class Documents:
     """The documents of one column in some rows, whose labels are looked up together."""
 
-    def __init__(self, column: Any, rows: Iterable[models.Model], empty: str) -> None:
-        self._column, self._empty = column, empty
-        self._root = Part(describe(column.type))
+    def __init__(
+        self, column: Any, record: Record | None, rows: Iterable[models.Model], empty: str
+    ) -> None:
+        """``record`` is the model's decl, if that has a type for the column."""
+        self._column, self._record, self._empty = column, record, empty
+        is_plain = not isinstance(column, DocumentColumn)
+        self._root = Part(
+            record.fields[column.name] if record and is_plain else describe(column.type)
+        )
         self._labels: dict[Part, dict[str, Any]] = {}
         self._terms: defaultdict[Part, list[Any]] = defaultdict(list)
         for row in rows:
@@ -52,10 +61,14 @@ class Documents:
                 self._terms[part].append(term)
 
     def _term(self, row: models.Model) -> Any:
-        attribute = getattr(row, self._column.attname)
+        column, record = self._column, self._record
+        if record and not isinstance(column, DocumentColumn):
+            return _column_term(record, column.name, row)
+        attribute = getattr(row, column.attname)
         is_expression = hasattr(attribute, "resolve_expression")
-        document = None if is_expression else self._column.document(attribute)
-        return masked(self._root.description, document)
+        document = None if is_expression else column.document(attribute)
+        term = masked(self._root.description, document)
+        return masked(record.fields[column.name], term) if record else term
 
     def line(self, row: models.Model) -> str:
         """Return a document as a short line of text."""
@@ -146,8 +159,8 @@ def _untyped(term: Any) -> Iterator[tuple[Any, None, Any]]:
             yield key, None, item
 
 
-def column_dump(record: Record, name: str, row: models.Model) -> Any:
-    """Return a typed column's dump, with parameters from the row."""
+def _column_term(record: Record, name: str, row: models.Model) -> Any:
+    """Return a typed column's dump, with parameters from the row, and its passwords masked."""
     description, attribute = record.fields[name], getattr(row, name)
     if attribute is None or attribute == "" or hasattr(attribute, "resolve_expression"):
         return None
@@ -155,42 +168,89 @@ def column_dump(record: Record, name: str, row: models.Model) -> Any:
     def value_of(key: str) -> Any:
         return column_value(row, key, record.fields.get(key))
 
+    def display() -> Display:
+        context = LazyContext(own_context(row))
+        return model_plan(type(row), record).display([name], value_of, context)
+
     try:
-        plan, context = model_plan(type(row), record), LazyContext(own_context(row))
-        term = masked(description, plan.display([name], value_of, context).dump(value_of(name)))
-    except eon.CheckError:
-        term = masked(description, attribute)
-    control = control_for(description)
+        term = display().dump(value_of(name))
+    except (eon.CheckError, eon.DeclError):
+        term = attribute
+    return masked(description.among(display), term)
+
+
+def column_dump(record: Record, name: str, row: models.Model) -> Any:
+    """Return what the admin is to show for a column that holds one value."""
+    term, attribute = _column_term(record, name, row), getattr(row, name)
+    if term is None or term == MASK:
+        return term
+    control = control_for(record.fields[name])
     if isinstance(control, Moment) and isinstance(attribute, date | time):
         return attribute  # The admin puts it in the reader's language and time zone.
     return local_number(key_text(term)) if isinstance(control, Number) else key_text(term)
 
 
-def displays(owner: Any, names: Iterable[Any], listed: Any = None) -> dict[str, _Display]:
-    """Return a function for each typed column. ``listed`` are the rows of a change list."""
-    named, record, found = columns(owner.model), model_record(owner.model), {}
-    for column in (named[name] for name in names if name in named):
+def displays(
+    owner: Any, names: Iterable[Any], listed: Any = None, *, dumps: bool
+) -> dict[str, _Display]:
+    """Return a function for each document and password, and with ``dumps`` each typed column.
+
+    ``listed`` are the rows of a change list.
+    """
+    found, empty = {}, owner.get_empty_value_display()
+    for name in (name for name in names if isinstance(name, str)):
+        *path, last = name.split(LOOKUP_SEP)
+        model = None if path and hasattr(owner, name) else _model_at(owner.model, path)
+        if model is None or (column := columns(model).get(last)) is None:
+            continue
+        record = model_record(model)
+        record = record if record and column.name in record.fields else None
         is_stock = column.is_relation or column.choices or isinstance(column, _WELL_SHOWN)
-        if isinstance(column, DocumentColumn):
-            display = _document(column, listed, owner.get_empty_value_display())
-        elif record and column.name in record.fields and not is_stock:
-            display = _dump(record, column.name, owner.get_empty_value_display())
+        if isinstance(column, DocumentColumn) or (
+            record and isinstance(column, models.JSONField) and not is_stock
+        ):
+            rows = None if listed is None else _rows_at(listed, path)
+            show = _document(column, record, rows, empty)
+        elif record and (record.fields[column.name].has_secrets or (dumps and not is_stock)):
+            show = _dump(record, column.name, empty)
         else:
             continue
-        display.__name__ = column.name
-        decorate = admin.display(description=column.verbose_name, ordering=column.name)
-        found[column.name] = decorate(display)
+        display = _through(path, show, empty)
+        display.__name__ = name
+        label: Any = label_for_field(name, owner.model, owner)
+        found[name] = admin.display(description=label, ordering=name)(display)
     return found
 
 
-def _document(column: Any, listed: Any, empty: str) -> _Display:
+def _model_at(model: Any, path: list[str]) -> Any:
+    """Return the model that a name such as ``shop__settings`` leads to, or ``None``."""
+    try:
+        for name in path:
+            model = model and model._meta.get_field(name).related_model
+    except FieldDoesNotExist:
+        return None
+    return model
+
+
+def _rows_at(rows: Iterable[Any], path: list[str]) -> Iterator[models.Model]:
+    for row in rows:
+        related = reduce(lambda each, name: getattr(each, name, None), path, row)
+        if isinstance(related, models.Model):
+            yield related
+
+
+def _through(path: list[str], show: _Display, empty: str) -> _Display:
+    return lambda row: next(map(show, _rows_at([row], path)), empty)
+
+
+def _document(column: Any, record: Record | None, listed: Any, empty: str) -> _Display:
     documents: list[Documents] = []  # Made at the first row: an action's request shows none.
 
     def display(row: models.Model) -> str:
         if listed is None:
-            return Documents(column, [row], empty).html(row)
+            return Documents(column, record, [row], empty).html(row)
         if not documents:
-            documents.append(Documents(column, listed, empty))
+            documents.append(Documents(column, record, listed, empty))
         return documents[0].line(row)
 
     return display

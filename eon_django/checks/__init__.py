@@ -1,5 +1,6 @@
 """System checks. Their ids are stable, and listed in the manual."""
 
+from eon_django.checks._admin import check_list_filters
 from eon_django.checks._constraints import check_constraints
 from eon_django.checks._decls import check_registered_types, check_uses
 from eon_django.checks._forms import check_model_forms
@@ -22,5 +23,6 @@ CHECKS = (
     check_sources,
     check_stock_serializers,
     check_unread,
+    check_list_filters,
     check_settings,
 )

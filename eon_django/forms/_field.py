@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -48,6 +49,11 @@ class EonFormField(TypedField):
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
         form_state(form).require_no_siblings(field_name, self)
         self._form, self._name = form, field_name
+        if isinstance(self._control, JSON) and self._description.needs:
+            self._control = copy.copy(self._control)
+            self._control.description = self._description.among(
+                lambda: form_state(form).display(field_name)
+            )
         bound = super().get_bound_field(form, field_name)
         if isinstance(self.widget, Placed):
             self.widget.bound_field, self.widget.context = bound, form_state(form).context

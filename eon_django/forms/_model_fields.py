@@ -26,10 +26,11 @@ from eon_django._wrapped import unwrapped
 from eon_django.forms._base_field import TypedField
 from eon_django.forms._copying import copy_field
 from eon_django.forms._declared_fields import show_as_term
+from eon_django.forms._editor.control import Document, with_editor
 from eon_django.forms._field import EonFormField
 from eon_django.forms._form_state import FormState, form_state
 from eon_django.forms._widget_choice import control_for
-from eon_django.forms._widget_values import Choice, Control, Moment, Number, Password
+from eon_django.forms._widget_values import Choice, Choices, Control, Moment, Number, Password
 from eon_django.forms._widgets import TypedInput
 
 _KEPT = ("label", "label_suffix", "initial", "show_hidden_initial", "disabled", "localize")
@@ -250,6 +251,8 @@ def _converts(description: Description) -> bool:
 def _suits(widget: forms.Widget, description: Description) -> bool:
     """Return whether a column's usual widget is as good for a type as the type's own."""
     if isinstance(widget, forms.Textarea):
+        if isinstance(with_editor(control_for(description)), Document | Choices):
+            return False
         return description.widget in (None, "text", "textarea") and description.labels() is None
     return _is_from_admin(widget) and (
         isinstance(widget, forms.RadioSelect)

@@ -88,3 +88,31 @@ class Basket(models.Model):
             )
         )
     )
+
+
+class Mailer(eon.Rec):
+    """Its keys depend on the column beside it."""
+
+    parameters = ["kind"]
+
+    def decl(self, term, params):
+        return {"key": Token} if params["kind"] == "api" else {"host": t.String}
+
+
+class Account(EonModelMixin, models.Model):
+    page = models.ForeignKey(Page, models.CASCADE, null=True, blank=True)
+    kind = models.CharField(max_length=4, default="api")
+    pin = models.CharField(max_length=20, blank=True)
+    hook = models.URLField(blank=True, editable=False)
+    login = EonJSONField({"user": t.String, "token": Token})
+    plain = models.JSONField(null=True, blank=True)
+    colours = models.JSONField(default=list, blank=True)
+    mailer = models.JSONField(null=True, blank=True)
+
+    eon_decl = {
+        "pin": Token,
+        "hook": Token,
+        "plain": {"since": t.Date, "token": Token},
+        "colours": t.ListOf(t.Choice(["red", "green"])),
+        "mailer": Mailer,
+    }
