@@ -1,5 +1,4 @@
 import html
-import json
 import re
 from datetime import UTC, datetime
 
@@ -86,18 +85,19 @@ def test_a_required_document_starts_empty_and_is_shown_again_as_typed(admin_clie
         assert textarea(response, "config") == typed
 
 
-def test_documents_are_shown_in_their_json_form(admin_client):
+def test_documents_are_shown_in_their_serialized_form(admin_client):
     row = Device.objects.create(config={"n": 1, "label": "Åsa"}, spare={"n": 1, "price": 1250})
     response = admin_client.get(f"{APP}/device/{row.pk}/change/")
     assert '"label": "Åsa"' in textarea(response, "config")
-    assert '"price": "12.50"' in html.unescape(response.text)
+    assert "<dt>Price</dt><dd>12.50</dd>" in response.text
 
 
 @pytest.mark.parametrize("document", [{}, {"n": 101}, {"old": [1.0, None]}, None])
 def test_a_legacy_row_is_listed_saved_repaired_and_deleted(document, admin_client, plant, stored):
     row = plant(Device.objects.create(config={"n": 1}), "config", document)
     change = f"{APP}/device/{row.pk}/change/"
-    assert json.dumps(document) in html.unescape(admin_client.get(f"{APP}/device/").text)
+    line = "N: 101" if document == {"n": 101} else "Does not fit its type"
+    assert line in admin_client.get(f"{APP}/device/").text
 
     shown = textarea(admin_client.get(change), "config").replace("\n", "\r\n")
     assert admin_client.post(change, {"name": "new", "config": shown}).status_code == 302
