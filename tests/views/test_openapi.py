@@ -527,3 +527,13 @@ def test_a_class_with_no_types_and_no_rules_gives_the_stock_document(generate):
         return generate(view_of(type("CrewSerializer", (base,), {"Meta": meta})))
 
     assert document(EonModelSerializer) == document(serializers.ModelSerializer)
+
+
+def test_a_serializer_that_contains_itself_is_looked_through_once(generate):
+    class FleetSerializer(EonSerializer):
+        name = serializers.CharField()
+
+        def get_fields(self):
+            return super().get_fields() | {"parts": FleetSerializer(many=True)}
+
+    assert "400" not in generate(view_of(FleetSerializer))["paths"]["/v0"]["put"]["responses"]

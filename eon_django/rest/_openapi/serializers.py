@@ -171,13 +171,21 @@ def _rule_sentences(serializer: Any) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def is_typed(field: Any) -> bool:
+def is_typed(field: Any, around: tuple[type, ...] = ()) -> bool:
     """Return whether a type or a rule judges any part of what a serializer or a field takes."""
+    if isinstance(field, Serializer):
+        extension = OpenApiSerializerExtension.get_match(field)
+        # One that the project describes by itself may have no fields outside a request.
+        if type(field) in around or not isinstance(extension, SerializerExtension | None):
+            return False
+        around = (*around, type(field))
     if isinstance(field, EonSerializer) and (field._eon_options().decl or field._eon_plan().rules):
         return True
     parts = field.fields.values() if isinstance(field, Serializer) else []
     parts = [field.child] if hasattr(field, "child") else parts
-    return isinstance(field, EonField) or any(is_typed(e) for e in parts if not e.read_only)
+    return isinstance(field, EonField) or any(
+        is_typed(each, around) for each in parts if not each.read_only
+    )
 
 
 def _extended(schema: Schema, own: Schema, registry: Any) -> Schema:

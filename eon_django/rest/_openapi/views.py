@@ -9,8 +9,9 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiViewExtension
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.plumbing import is_list_serializer, is_serializer
+from drf_spectacular.plumbing import is_list_serializer
 from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
+from rest_framework.serializers import BaseSerializer, SerializerMetaclass
 from rest_framework.settings import api_settings
 from rest_framework.views import exception_handler
 
@@ -175,7 +176,8 @@ class _Operation(AutoSchema):
 
     def _add_serializer_refusal(self, operation: Schema) -> None:
         given = self.get_request_serializer()
-        if not (is_serializer(given) and is_typed(given() if inspect.isclass(given) else given)):
+        given = given() if isinstance(given, SerializerMetaclass) else given
+        if not (isinstance(given, BaseSerializer) and is_typed(given)):
             return
         if is_list_serializer(given):  # Its errors are a list or an object, by DRF's settings.
             operation["responses"].setdefault("400", {"description": _REFUSALS["400"]})
