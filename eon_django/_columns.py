@@ -65,6 +65,10 @@ class DocumentColumn:
         """Return the JSON data of an attribute, valid or not, for showing it."""
         raise NotImplementedError
 
+    def _as_checked(self, value: Any) -> Any:
+        """Return a value that the type has just read, for saving without another check."""
+        raise NotImplementedError
+
 
 def columns(model: type[models.Model]) -> Mapping[str, Column]:
     """Return the columns by name. A foreign key is there as ``owner`` and as ``owner_id``."""

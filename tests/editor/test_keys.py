@@ -108,7 +108,7 @@ def test_so_does_a_request_to_the_api():
             fields = ["lines"]
 
     serializer = BasketSerializer(data={"lines": lines(items(20))})
-    with asking_for_items(at_most=3):
+    with asking_for_items(at_most=1):
         serializer.is_valid(raise_exception=True)
         serializer.save()
         assert len(serializer.data["lines"]) == 20

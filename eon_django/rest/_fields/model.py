@@ -72,6 +72,14 @@ class ColumnField(EonField):
             return True, self._blank()
         return super().validate_empty_values(data)
 
+    def to_internal_value(self, data: Any) -> Any:
+        value, column = super().to_internal_value(data), self._column
+        if not isinstance(column, DocumentColumn) or self.type != column.type:
+            return value
+        # Saving need not check it again, unless it changes or was read otherwise than there.
+        is_alone = not (self._given.context or self._given.needs)
+        return column._as_checked(value) if is_alone else value
+
     def _judge_clearing(self) -> None:
         if getattr(self.parent, "_eon_walk", None) is None:
             try:
