@@ -32,12 +32,12 @@ def _without_locale(text: str, local_form: bool) -> str:
     if match is None and comma:
         whole = f"([+-]?[1-9][0-9]{{0,2}}(?:{gap}[0-9]{{2,3}})*{gap}[0-9]{{3}})"
         match = re.fullmatch(whole + fraction, text)
-        if match is not None and not match[2] and comma == "." and text.count(".") == 1:
-            if not local_form:
-                return text
-            if not settings.USE_THOUSAND_SEPARATOR:
-                message = _("Must be written without a thousands separator, such as {example}.")
-                raise refusal(message.format(example=f"1234{point}50"), "invalid")
+        is_plain_too = match is not None and not match[2] and comma == "." and text.count(".") == 1
+        if is_plain_too and not local_form:
+            return text
+        if match is not None and point != "." and not settings.USE_THOUSAND_SEPARATOR:
+            message = _("Must be written without a thousands separator, such as {example}.")
+            raise refusal(message.format(example=f"1234{point}50"), "invalid")
         if not settings.USE_THOUSAND_SEPARATOR:
             return text
     if match is None:

@@ -300,3 +300,9 @@ def test_a_stock_form_cannot_supply_a_sibling():
 
     with pytest.raises(ImproperlyConfigured, match=r"Contact\.phone: .*'country'.*EonFormMixin"):
         Contact({}).is_valid()
+
+
+def test_a_refused_thousands_separator_gets_an_example_that_the_locale_takes():
+    field = EonFormField(eon.types.Decimal)
+    with translation.override("de"), pytest.raises(forms.ValidationError, match="1234,50"):
+        field.clean("1.250,50")
