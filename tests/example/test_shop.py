@@ -160,6 +160,7 @@ def test_errors_come_in_the_requests_language(client, order):
     assert answer == {"lines": {"0": {"quantity": ["Muss mindestens 1 sein."]}}}
 
 
+@pytest.mark.django_db(databases="__all__")
 def test_the_migrations_are_up_to_date_and_the_checks_pass():
     call_command("makemigrations", "shop", check=True, dry_run=True, stdout=StringIO())
     call_command("check", "shop", fail_level="WARNING", stdout=StringIO())
