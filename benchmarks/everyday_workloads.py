@@ -131,6 +131,7 @@ def _workload(
     return partial(_compare, what, runner, classes, factor, peers)
 
 
+_editing_all = partial(variants, everyday.EditsEveryField)
 _overriding = partial(variants, everyday.OverridesGetFields)
 _editing = partial(variants, everyday.EditsFields)
 
@@ -155,12 +156,8 @@ WORKLOADS = {
     "mixed": _workload("stock fields, types and a hook", _create, 4, everyday.MIXED.copy),
     "edited": _workload("create, with `self.fields` edited", _create, 2.5, _editing),
     "edited-show": _workload("one row, with `self.fields` edited", _show, 2.5, _editing),
-    "all-edited": _workload(
-        "create, with every field edited",
-        _create,
-        None,
-        partial(variants, everyday.EditsEveryField),
-    ),
+    "all-edited": _workload("create, with every field edited", _create, 2.5, _editing_all),
+    "all-edited-show": _workload("one row, with every field edited", _show, 2.5, _editing_all),
     "overridden": _workload("create, with `get_fields` overridden", _create, None, _overriding),
     "overridden-list": _workload(
         "input of 100 rows, with `get_fields` overridden", _create_list, None, _overriding

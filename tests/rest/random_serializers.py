@@ -116,6 +116,13 @@ OPTIONS_BY_COLUMN = {
     ],
     models.UUIDField: [{"format": "hex"}],
 }
+ATTRIBUTES = [
+    {"required": False, "allow_null": True},
+    {"required": True, "allow_blank": False, "allow_null": False},
+    {"trim_whitespace": False, "format": "%Y", "input_formats": [], "coerce_to_string": False},
+    {"choice_strings_to_values": {"s": "other"}, "decimal_places": 1, "source_attrs": ["id"]},
+    {"to_internal_value": repr, "to_representation": repr},
+]
 SETTINGS = [
     {},
     {},
@@ -150,6 +157,17 @@ def requiring_hook(self, value):
     return value
 
 
+def _limits(field):
+    """Return the validators that DRF has made for this one field."""
+    given = field._kwargs.get("validators", ())
+    return [each for each in field.validators if not any(each is other for other in given)]
+
+
+class WithoutLabel:
+    def get_fields(self):
+        return {name: each for name, each in super().get_fields().items() if name != "label"}
+
+
 class Case:
     """One random model, with all that is needed to make a serializer for it on any base class."""
 
@@ -168,6 +186,7 @@ class Case:
         fields = ["id", *self.names.values(), "first", "label"]
         random.shuffle(fields)
         self.meta = {"model": self.model, "fields": fields, "extra_kwargs": extra}
+        self.mixins = [WithoutLabel] if random.random() < 0.2 else []
         hooks = [refusing_hook, skipping_hook, wrapping_hook, wrapping_hook, requiring_hook]
         self.hooks = {
             f"validate_{name}": random.choice(hooks)
@@ -188,7 +207,7 @@ class Case:
             "label": serializers.SerializerMethodField(),
             "get_label": lambda self, row: self.context["label"],
         }
-        return type("RandomSerializer", (base,), body | self.hooks)
+        return type("RandomSerializer", (*self.mixins, base), body | self.hooks)
 
     def document(self):
         choice, chance = self.random.choice, self.random.random
@@ -208,9 +227,13 @@ class Case:
     def edit(self):
         """Return a function that changes a serializer's fields, as a view may."""
         name = self.random.choice(list(self.names.values()))
+        self.attributes = self.random.choice(ATTRIBUTES)
         return self.random.choice(
             [
                 *[lambda fields: None] * 6,
+                lambda fields: list(fields.values()),
+                lambda fields: vars(fields[name]).update(self.attributes),
+                lambda fields: [setattr(each, "limit_value", 1) for each in _limits(fields[name])],
                 lambda fields: fields.pop(name),
                 lambda fields: fields[name].validators.append(not_three),
                 lambda fields: setattr(fields[name], "read_only", True),

@@ -106,6 +106,15 @@ def touched(serializer):
     return serializer
 
 
+def untouched(serializer):
+    return serializer
+
+
+def handed_out(serializer):
+    assert all(serializer.fields.values())
+    return serializer
+
+
 def outcome(serializer):
     """Return what a client could tell apart, the order of keys included."""
     valid = serializer.is_valid()
@@ -346,7 +355,7 @@ def test_typed_columns_get_the_same_verdicts_on_both_paths(seed):
             if random.random() < (0.25 if partial else 0.93)
         }
         results = []
-        for prepare in (lambda serializer: serializer, touched):
+        for prepare in (random.choice([untouched, untouched, handed_out]), touched):
             calls.clear()
             serializer = prepare(cls(instance, data=data, partial=partial))
             try:
@@ -379,7 +388,7 @@ def test_a_type_runs_once_whatever_is_refused(data, partial):
     assert calls == {data["hi"]: 1}
 
 
-@pytest.mark.parametrize("prepare", [lambda serializer: serializer, touched])
+@pytest.mark.parametrize("prepare", [untouched, touched])
 def test_a_hook_may_replace_a_later_field_with_a_type(prepare):
     class Answer(EonSerializer):
         limit = serializers.IntegerField()

@@ -316,6 +316,23 @@ def test_a_hook_may_replace_a_later_field(data):
     assert checked(Answer(data=data({"kind": "text", "value": "x"})))["value"] == "x"
 
 
+def test_a_hook_may_change_a_field_that_it_was_handed_earlier():
+    class Answer(EonSerializer):
+        kind = serializers.CharField()
+        value = serializers.ChoiceField(["a", "b"])
+
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            self.later = self.fields["value"]
+
+        def validate_kind(self, kind):
+            self.later.choices = list(kind)
+            return kind
+
+    answers = Answer(data=[{"kind": kind, "value": "b"} for kind in ("ab", "a", "ab")], many=True)
+    assert refused(answers) == {"1.value": "invalid_choice"}
+
+
 def test_a_method_field_may_change_a_later_field():
     class Masked(EonSerializer):
         hidden = serializers.SerializerMethodField()

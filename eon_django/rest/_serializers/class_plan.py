@@ -28,9 +28,7 @@ BUILDING = frozenset(
     }
 )
 #: What generated code does not call.
-_SKIPPED = frozenset(
-    {"fields", "get_fields", "set_value", "_readable_fields", "_writable_fields", "__getattr__"}
-)
+_SKIPPED = frozenset({"fields", "set_value", "_readable_fields", "_writable_fields", "__getattr__"})
 #: What a list does not call of its items.
 VALIDATING = frozenset({"run_validation", "validate_empty_values", "to_internal_value"})
 _VALIDATOR_SOURCES = frozenset({"get_unique_together_validators", "get_unique_for_date_validators"})
@@ -44,6 +42,8 @@ class Layout(NamedTuple):
     names: dict[str, bool]
     #: The fields whose every attribute and method is known, bound, for writing code after.
     stock_fields: dict[str, Any]
+    #: As those, for the fields that were handed out: the code must see that they are unchanged.
+    templates: dict[str, Any]
     #: The generated functions, by what they are for.
     functions: dict[str, Callable[..., Any]]
 
@@ -56,6 +56,7 @@ class ClassPlan:
         owner = options.owner
         self.snapshot = _snapshot(options) if is_shared else Snapshot()
         self.has_prototypes = is_shared and not overrides(owner, BUILDING - {"Meta"})
+        self.overrides_get_fields = overrides(owner, frozenset({"get_fields"}))
         self._prototypes: dict[str | None, Prototypes] = {}
         self._layout_for = lru_cache(maxsize=128)(self._make_layout)
 
@@ -68,6 +69,10 @@ class ClassPlan:
         if not self.has_prototypes or overrides(self.options.owner, _SKIPPED):
             return False
         return not self.options.is_dynamic
+
+    @property
+    def is_built(self) -> bool:
+        return bool(self._prototypes)
 
     def prototypes(self) -> Prototypes:
         """Return the fields for the active language: DRF translates some texts as it builds."""
@@ -116,10 +121,16 @@ class ClassPlan:
             else each
             for each in entries
         ]
+        templates = {
+            info.name: stock[info.name]
+            for info, _ in (each for each in entries if not isinstance(each, str))
+            if info.name in stock and FieldInfo.of(owner, info.name, stock[info.name]) == info
+        }
         return Layout(
             plan_of(self.options, tuple(info for info, _ in described)),
             {info.name: not write_only for info, write_only in described},
             {name: stock[name] for name in entries if isinstance(name, str) and name in stock},
+            templates,
             {},
         )
 

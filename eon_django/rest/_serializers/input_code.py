@@ -22,6 +22,7 @@ from eon_django.rest._serializers.column_facts import is_stored_plainly, native_
 from eon_django.rest._serializers.progress import Progress
 from eon_django.rest._serializers.rule_code import RuleWriter
 from eon_django.rest._serializers.shortcuts import read_shortcut, validator_conditions
+from eon_django.rest._serializers.unchanged import likeness
 from eon_django.rest._serializers.undeclared import known_keys
 
 Action = Literal["create", "update", "patch"]
@@ -63,6 +64,8 @@ class _InputWriter:
             f"progress = {code.constant(Progress, 'Progress')}(serializer, {plan}, {order}, data)"
         )
         code.line("values, zone = progress.values, None")
+        if self.layout.templates:
+            code.line("fields = serializer._eon_own_fields().made")
         is_declared = bool(self.typed or self.plan.rules.all)
         if is_declared:
             code.start("serializer._eon_context()", self.plan.rules.all)
@@ -100,10 +103,20 @@ class _InputWriter:
         code.line(finish)
 
     def step(self, key: str) -> None:
-        field = self.stock_fields.get(self.plan.info(key).name)
+        name, code = self.plan.info(key).name, self.code
         if key not in self.plan.writable:
             self.unsent_typed(key)
-        elif key not in self.typed:
+        elif (template := self.layout.templates.get(name)) is None:
+            self.field(key, self.stock_fields.get(name))
+        else:
+            is_like = code.constant(likeness(template, reading=True), "is_unchanged")
+            with code.block(f"if {is_like}(fields[{code.key(name)}])"):
+                self.field(key, template)
+            with code.block("else"):
+                self.field(key, None)
+
+    def field(self, key: str, field: Any) -> None:
+        if key not in self.typed:
             self.stock(key, field)
         elif type(field) in (EonField, ColumnField) and self.can_inline(key):
             self.typed_field(key, field)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import count
 from typing import Any
 
@@ -16,17 +16,22 @@ _revisions = count(1)
 class LazyFields(BindingDict):
     """A field that nobody has been handed is as its class declares it, so code can stand in."""
 
-    def __init__(self, serializer: Any, prototypes: Prototypes) -> None:
+    def __init__(
+        self, serializer: Any, prototypes: Prototypes, given: Mapping[str, Any] | None = None
+    ) -> None:
+        """With ``given``, those are the fields, and none is left to be made."""
         self.serializer, self.prototypes = serializer, prototypes
         #: The fields in their order, with ``None`` for those that are not made yet.
-        self.made: dict[str, Any] = dict.fromkeys(prototypes.fields)
+        self.made: dict[str, Any] = dict.fromkeys(prototypes.fields) if given is None else {}
         #: The names of the fields that a project's code may have changed.
         self.handed: set[str] = set()
         #: Changes whenever a project's code may have changed a field.
         self.revision = 0
         #: Whether `made` itself was handed out, after which changes go unnoticed.
         self.is_exposed = False
-        for name in prototypes.custom:
+        for name, field in (given or {}).items():
+            self[name] = field
+        for name in prototypes.custom if given is None else ():
             self.handed.add(name)
             self.get_own(name)
 
@@ -50,7 +55,9 @@ class LazyFields(BindingDict):
 
     def __setitem__(self, key: str, field: Any) -> None:
         self.made[key] = field
-        self[key].bind(field_name=key, parent=self.serializer)
+        self.handed.add(key)
+        self.revision = next(_revisions)
+        field.bind(field_name=key, parent=self.serializer)
 
     def __delitem__(self, key: str) -> None:
         del self.made[key]

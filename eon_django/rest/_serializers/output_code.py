@@ -23,6 +23,7 @@ from eon_django.rest._fields.model import ColumnField
 from eon_django.rest._serializers.class_plan import Layout
 from eon_django.rest._serializers.column_facts import SIMPLE
 from eon_django.rest._serializers.shortcuts import show_shortcut
+from eon_django.rest._serializers.unchanged import likeness
 
 RowKind = Literal["model", "mapping", "object"]
 
@@ -39,7 +40,7 @@ def compile_output(layout: Layout, kind: RowKind) -> Callable[..., list[Any]]:
 class _OutputWriter:
     def __init__(self, layout: Layout, kind: RowKind) -> None:
         self.plan, self.kind = layout.plan, kind
-        self.names, self.stock_fields = layout.names, layout.stock_fields
+        self.names, self.layout = layout.names, layout
         title = layout.plan.options.owner.__name__
         self.code = Code(self.plan, title, "serializer, rows", dumps=True)
         self.code.namespace |= {
@@ -56,6 +57,8 @@ class _OutputWriter:
         code = self.code
         code.line("result, kind, zone = [], type(rows[0]), None")
         code.line("revision = serializer._eon_revision()")
+        if self.layout.templates:
+            code.line("fields = serializer._eon_own_fields().made")
         if code.typed_keys():
             code.start("serializer._eon_context()")
         with code.block("for row in rows"):
@@ -67,7 +70,7 @@ class _OutputWriter:
                 code.line("shown = {}")
                 for name, is_shown in self.names.items():
                     if is_shown:
-                        self.step(name, self.stock_fields.get(name))
+                        self.step(name)
             with code.block("except FieldsInUse as last"):
                 names = code.constant(list(self.names), "names")
                 code.line(f"show_rest(serializer, row, shown, {names}, *last.args)")
@@ -76,7 +79,18 @@ class _OutputWriter:
         code.line("return result")
         return code.compile()
 
-    def step(self, name: str, field: Any) -> None:
+    def step(self, name: str) -> None:
+        code = self.code
+        if (template := self.layout.templates.get(name)) is None:
+            self.field(name, self.layout.stock_fields.get(name))
+            return
+        is_like = code.constant(likeness(template, reading=False), "is_unchanged")
+        with code.block(f"if {is_like}(fields[{code.key(name)}])"):
+            self.field(name, template)
+        with code.block("else"):
+            self.leave(name)
+
+    def field(self, name: str, field: Any) -> None:
         if type(field) is serializers.SerializerMethodField:
             self.method(name, field)
         elif field is None or len(field.source_attrs) != 1:

@@ -112,7 +112,9 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
         return inherited_context(self)
 
     def get_fields(self) -> dict[str, Any]:
-        class_plan = self._eon_class_plan = self._eon_find_plan()
+        class_plan = self._eon_find_plan()
+        if self.__dict__.keys().isdisjoint(["fields", "_eon_fields"]):
+            self._eon_class_plan = class_plan
         if class_plan.has_prototypes:
             made = class_plan.prototypes()
             return {name: made.hand_out(name, made.make(name)) for name in made.fields}
@@ -125,12 +127,21 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
     def fields(self) -> Any:
         if "_eon_fields" not in self.__dict__:
             self._eon_class_plan = self._eon_find_plan()
-            if "get_fields" in self.__dict__ or not self._eon_class_plan.generates:
-                return super().fields
+            if not self._eon_is_lazy():
+                return self._eon_bind(self.get_fields())
         fields = self._eon_lazy_fields()
         del self._eon_fields
         for name in fields.made.keys() - fields.prototypes.constant:
             fields.prototypes.hand_out(name, fields.get_own(name))  # It may depend on the moment.
+        return fields
+
+    def _eon_bind(self, given: Mapping[str, Any]) -> BindingDict:
+        class_plan = self._eon_kept_plan()
+        if class_plan.generates and class_plan.is_built:
+            return LazyFields(self, class_plan.prototypes(), given)
+        fields = BindingDict(self)
+        for name, field in given.items():
+            fields[name] = field
         return fields
 
     def __getstate__(self) -> dict[str, Any]:
@@ -187,14 +198,23 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
 
     def _eon_layout(self) -> Layout | None:
         """Return the layout of the fields as they are now, if code can be generated for them."""
-        own, class_plan = self.__dict__, self._eon_class_plan or self._eon_kept_plan()
-        if not class_plan.generates or not class_plan.watched.isdisjoint(own):
-            return None
-        if "fields" not in own:
-            return class_plan.untouched or class_plan.layout(self._eon_lazy_fields())
-        fields = own["fields"]
-        is_known = type(fields) is LazyFields and fields.serializer is self
-        return class_plan.layout(fields) if is_known and not fields.is_exposed else None
+        own = self.__dict__
+        if "fields" not in own and self._eon_is_lazy():
+            class_plan = self._eon_kept_plan()
+            layout = class_plan.untouched or class_plan.layout(self._eon_lazy_fields())
+        else:
+            fields, class_plan = self.fields, self._eon_kept_plan()
+            is_known = type(fields) is LazyFields and fields.serializer is self
+            if not (is_known and class_plan.generates) or fields.is_exposed:
+                return None
+            layout = class_plan.layout(fields)
+        return layout if class_plan.watched.isdisjoint(own) else None
+
+    def _eon_is_lazy(self) -> bool:
+        """Return whether the fields are known without making them."""
+        class_plan = self._eon_class_plan or self._eon_kept_plan()
+        is_overridden = class_plan.overrides_get_fields or "get_fields" in self.__dict__
+        return class_plan.generates and not is_overridden
 
     def _eon_revision(self) -> int:
         """Return a number that changes whenever a project's code may have changed a field."""
@@ -208,8 +228,7 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
         return self._eon_fields
 
     def _eon_own_fields(self) -> Any:
-        own = self.__dict__
-        if "fields" in own or "get_fields" in own or not self._eon_kept_plan().generates:
+        if "fields" in self.__dict__ or not self._eon_is_lazy():
             return self.fields
         return self._eon_lazy_fields()
 
