@@ -11,7 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.validators import MaxValueValidator
 from django.db import models as db
 from django.test import override_settings
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from rest_framework import serializers
 from rest_framework.utils.serializer_helpers import BindingDict
@@ -96,6 +96,7 @@ def value_of(document):
 
 
 values = plausible.map(value_of).filter(bool)
+STORED = value_of({"hi": 5, "price": "1", "lines": [], "box": {"w": 4}})
 
 
 def touched(serializer):
@@ -129,6 +130,9 @@ def test_both_paths_give_the_same_values_and_errors(cls, document):
 
 @classes
 @given(values, changes | documents, st.booleans())
+@example(STORED, {"lo": 6}, True)  # What is stored no longer fits.
+@example(STORED, {"currency": "JPY"}, True)  # It is converted anew.
+@example(STORED, {"box": {"h": 3}}, True)  # It is merged.
 def test_both_paths_update_alike(cls, stored, sent, partial):
     one, other = (cls(stored, data=sent, partial=partial) for _ in range(2))
     assert outcome(one) == outcome(touched(other))
@@ -283,8 +287,8 @@ COLUMNS = {
     ),
     "note": (
         (db.CharField, {"max_length": 3}),
-        [String(max_length=eon.Ref("hi")), String(blank=True), Optional(String, default="-")],
-        ["a", " b ", "long", " "],
+        [None, String(max_length=eon.Ref("hi")), String(blank=True), Optional(String, default="-")],
+        ["a", "", " b ", "long", " "],
         ["a", "a long one"],
     ),
     "end": (
@@ -330,7 +334,7 @@ def typed_serializer(random):
             hooks += [lambda self, value, other=stored[-1]: other] * 3
             body[f"validate_{name}"] = random.choice(hooks)
     fields = random.sample(list(COLUMNS), random.choice([5, 7, 7]))
-    rules = random.sample(RULES, random.choice([0, 1, 3]))
+    rules = random.sample(RULES, random.choice([0, 2, 4]))
     decl = decl if random.random() < 0.7 else None
     model = model_with(columns, EonModelMixin, eon_decl=decl, eon_rules=rules)
     body["Meta"] = type("Meta", (), {"model": model, "fields": fields, "extra_kwargs": extra})

@@ -218,6 +218,18 @@ def test_messages_are_in_the_language_of_the_request():
         assert len(seen) == 2
 
 
+def test_a_message_is_not_kept_in_the_language_that_first_asked_for_it():
+    cls = serializer_for(model_with({"name": models.CharField(max_length=3)}))
+    assert all(cls(data={"name": "Ada"}).is_valid() for _ in range(3))
+    first, second = cls(data={"name": "long"}), cls(data={"name": "long"})
+    assert first.fields["name"]
+    with translation.override("de"):
+        assert not first.is_valid()
+    assert not second.is_valid()
+    assert "Zeichen" in first.errors["name"][0]
+    assert "characters" in second.errors["name"][0]
+
+
 def test_threads_share_a_plan_and_nothing_else():
     class Visit(EonSerializer):
         seat = serializers.ChoiceField(range(8))

@@ -9,6 +9,7 @@ from django.contrib.auth.models import Group
 from django.urls import path
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.helpers import lazy_serializer
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.settings import patched_settings
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -537,3 +538,15 @@ def test_a_serializer_that_contains_itself_is_looked_through_once(generate):
             return super().get_fields() | {"parts": FleetSerializer(many=True)}
 
     assert "400" not in generate(view_of(FleetSerializer))["paths"]["/v0"]["put"]["responses"]
+
+
+class Folder(EonSerializer):
+    name = t.String()
+
+
+def test_a_lazy_serializer_can_be_patched(generate):
+    class View(APIView):
+        @extend_schema(request=lazy_serializer(f"{__name__}.Folder")(partial=True), responses=None)
+        def post(self, request): ...
+
+    assert names(generate(View)) == {"PatchedFolder"}

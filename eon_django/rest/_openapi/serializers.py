@@ -122,27 +122,27 @@ def _with_partial_fields(serializer: Any) -> Any:
         name: _twin(field, partial=True) if _has_types(field) else field
         for name, field in serializer.fields.items()
     }
-    return _twin(serializer, fields=fields)
+    return _twin(serializer, fields=fields, partial=serializer.partial)
 
 
 def _twin(field: Any, **attributes: Any) -> Any:
-    twin = object.__new__(type(field))
+    twin = object.__new__(field.__class__)  # It may be a lazy serializer.
     vars(twin).update(vars(field), **attributes)
     return twin
 
 
 def _has_types(field: Any, around: tuple[type, ...] = ()) -> bool:
     """Return whether a field is typed, or holds one that is. Any other keeps the stock schema."""
-    if not isinstance(field, EonSerializer) or type(field) in around:
+    if not isinstance(field, EonSerializer) or field.__class__ in around:
         return isinstance(field, EonField)
-    inside = (*around, type(field))
+    inside = (*around, field.__class__)
     has_decl = field._eon_options().description is not None
     return has_decl or any(_has_types(each, inside) for each in field.fields.values())
 
 
 def _describe(schema: Schema, serializer: Any) -> None:
     """Put the decl's docstring in place of one that the serializer only inherits from ours."""
-    ours = [cls for cls in type(serializer).__mro__ if cls.__module__.startswith("eon_django.")]
+    ours = [cls for cls in serializer.__class__.__mro__ if cls.__module__.startswith("eon_django.")]
     if schema.get("description") in [inspect.cleandoc(cls.__doc__ or "") for cls in ours]:
         del schema["description"]
     decl = getattr(getattr(serializer, "Meta", None), "decl", None)
