@@ -11,23 +11,23 @@ from rest_framework.settings import api_settings
 import eon
 
 
-def error_detail(issues: Iterable[eon.Issue]) -> Any:
+def error_detail(issues: Iterable[eon.Issue], depth: int = 0) -> Any:
     """Return a field's errors: a list of messages, or a dict of errors by key or index.
 
     Messages about a whole that also has errors in its parts go under DRF's non-field key.
+    ``depth`` is how many steps of their paths lead to the field.
     """
     own: list[ErrorDetail] = []
     inner: dict[Hashable, list[eon.Issue]] = {}
     for issue in issues:
-        if issue.path:
-            below = eon.Issue(issue.path[1:], issue.code, issue.message)
-            inner.setdefault(_key(issue.path[0]), []).append(below)
+        if len(issue.path) > depth:
+            inner.setdefault(_key(issue.path[depth]), []).append(issue)
         else:
             own.append(ErrorDetail(issue.message, issue.code))
-    parts = {key: error_detail(below) for key, below in inner.items()}
-    if not (own and parts):
-        return parts or own
-    return _with_own(parts, own)
+    if not inner:
+        return own
+    parts = {key: error_detail(below, depth + 1) for key, below in inner.items()}
+    return _with_own(parts, own) if own else parts
 
 
 def serializer_errors(issues: Iterable[eon.Issue]) -> dict[Any, Any]:
