@@ -13,6 +13,7 @@ from django.contrib import admin
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError, call_command
+from django.core.validators import MaxValueValidator
 from django.test import RequestFactory
 from rest_framework import generics
 from rest_framework.exceptions import APIException
@@ -28,11 +29,11 @@ from tests.agreement.edits import flat, serializer_for
 
 CONTEXT = Exhibitor().get_eon_context()
 MANY = {"extras", "lines"}
-#: Types that say what their columns say. The other columns are left without one.
+#: Only the type of ``count`` says more than its column. The other columns are left without one.
 DECL = {
     "kind": types.Choice(["person", "firm"]),
     "name": types.String(max_length=5),
-    "count": types.Integer(max=9),
+    "count": types.Integer(min=0),
     "consent": types.Boolean | None,
     "day": types.Date,
 }
@@ -187,12 +188,21 @@ def as_posted(pk, terms):
 
 
 def form_base(rules, base=forms.ModelForm):
-    return type("Form", (EonFormMixin, base), {"eon_rules": rules}) if rules else base
+    class Form(EonFormMixin, base):
+        eon_rules = rules
+
+        def __init__(self, *args, **kwargs):
+            super().__init__(*args, **kwargs)
+            if "limit" in self.fields:  # A column's validators would come after the form's rules.
+                self.fields["limit"].validators.append(MaxValueValidator(9))
+
+    return Form if rules else base
 
 
 def by_form(rules, terms):
     fields = forms.fields_for_model(Exhibitor) | {"get_eon_context": lambda self: CONTEXT}
-    fields |= {key: forms.IntegerField(max_value=9, required=False) for key in ("count", "limit")}
+    fields["count"] = forms.IntegerField(min_value=0, required=False)
+    fields["limit"] = forms.IntegerField(max_value=9, required=False)
     form = type("Form", (form_base(rules, forms.Form),), fields)(as_posted(None, terms))
     return _django_issues(form.errors.as_data())
 

@@ -52,7 +52,7 @@ class Said:
 
 def key(value):
     if isinstance(value, list):
-        return sorted(map(key, value))
+        return sorted(map(key, value), key=str)
     return value.get("pk", value) if isinstance(value, dict) else value
 
 

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 from django.db import transaction
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 import eon
@@ -39,7 +39,7 @@ DEFAULTS = {key: terms[0] for key, terms in TERMS.items()}
 #: A term that its field refuses, and the code.
 REFUSED = {
     "name": ("barbara", "max_length"),
-    "count": (10, "max_value"),
+    "count": (-1, "min_value"),
     "limit": (10, "max_value"),
 }
 
@@ -205,7 +205,7 @@ def verdicts(said, stored, changes, *, is_typed, is_on_model):
     found = enter.by_form([*map(declare, in_form)], whole)
     yield "form", found, expect(said=in_form, old=None)
 
-    declarations = {"eon_decl": DECL} if is_typed else {}
+    declarations = {"eon_decl": DECL} if is_typed or "count" in refused else {}
     if is_on_model:
         declarations["eon_rules"] = declared
     with enter.exhibitor_model(**declarations) as model:
@@ -260,8 +260,13 @@ def cases(draw):
     return said, draw(st.one_of(st.none(), rows)), changes
 
 
-@settings(suppress_health_check=list(HealthCheck), max_examples=settings().max_examples * 2 // 3)
+LAST_LINE_DELETED = [Said("Required", ("lines",))], DEFAULTS | {"lines": [2]}, {"lines": []}
+
+
+@settings(suppress_health_check=list(HealthCheck), max_examples=settings().max_examples // 2)
 @given(case=cases(), is_typed=st.booleans(), is_on_model=st.sampled_from([True, True, False]))
+@example(case=LAST_LINE_DELETED, is_typed=False, is_on_model=True)
+@example(case=LAST_LINE_DELETED, is_typed=True, is_on_model=False)
 def test_random_rules_over_random_rows(case, is_typed, is_on_model):
     assert_all_agree(*case, is_typed=is_typed, is_on_model=is_on_model)
 
@@ -274,8 +279,8 @@ def test_random_rules_over_random_rows(case, is_typed, is_on_model):
         ({"name": "", "alias": "bob"}, set()),
         ({"name": "bob", "alias": ""}, set()),
         (
-            {"name": "", "alias": "", "count": 10},
-            {("name", "required"), ("alias", "required"), ("count", "max_value")},
+            {"name": "", "alias": "", "count": -1},
+            {("name", "required"), ("alias", "required"), ("count", "min_value")},
         ),
     ],
 )

@@ -199,7 +199,7 @@ class Exhibitor(EonModelMixin, models.Model):
     kind = models.CharField(max_length=7, choices={"person": "P", "firm": "F"}, default="person")
     name = models.CharField(max_length=5, blank=True)
     alias = models.CharField(max_length=5, blank=True)
-    count = models.IntegerField(null=True, blank=True, validators=[MaxValueValidator(9)])
+    count = models.IntegerField(null=True, blank=True)
     limit = models.IntegerField(null=True, blank=True, default=2, validators=[MaxValueValidator(9)])
     terms = models.BooleanField(default=False)
     consent = models.BooleanField(null=True, blank=True)
