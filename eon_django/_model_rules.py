@@ -68,7 +68,7 @@ def model_facts(model: Any, key: str, rest: Sequence[str], of_items: bool = Fals
     if relation is not None and not relation.is_single and not (rest and of_items):
         if rest:
             raise eon.DeclError(f"{key} is many rows, so a dotted name cannot reach into it.")
-        return Facts(convert=_no_constant)
+        return Facts(convert=_no_constant, is_fetched=True)
     is_row = relation is not None or (column.is_relation and key == column.name)
     if is_row and rest:
         related = relation.model if relation else column.related_model

@@ -17,7 +17,7 @@ from eon._engine.subjects import Subject
 from eon._errors import DeclError, describe_crash
 from eon._markers import ABSENT, FAILED
 from eon._parameters import Context, Stored
-from eon.rules._conditions import Clause, IsAmong, IsSet, is_among
+from eon.rules._conditions import Clause, IsAmong, IsSet, is_among, lookups
 from eon.rules._functions import Function
 from eon.rules._rule import Breach, Rule
 from eon.rules._values import Lookup, Values, as_lookup, data_behind
@@ -112,6 +112,11 @@ class BoundRule:
             each: bool if isinstance(each, Context) else self.subjects[each.name].takes_null
             for each in rule._lookups
         }
+        self._fetched = {
+            each
+            for each in rule._lookups
+            if not isinstance(each, Context) and self.subjects[each.name].facts.is_fetched
+        }
         #: The values of each condition's constants; ``None`` where only the data will tell.
         self.choices = {
             clause: self._choices(clause)
@@ -135,6 +140,8 @@ class BoundRule:
 
     def judge(self, scene: Scene) -> list[Problem]:
         """Run the rule, unless a field that it reads has failed."""
+        if self._fetched and self._is_ruled_out(scene):
+            return []
         values = self.gather(scene)
         if any(values[each] is FAILED for each in self.rule._lookups):
             return []
@@ -147,6 +154,22 @@ class BoundRule:
         except Exception as error:
             return self.raised(error, scene)
         return self.problems(self.rule.check, values, scene)
+
+    def _is_ruled_out(self, scene: Scene) -> bool:
+        """Return whether the values at hand show that the rule does not apply."""
+        inputs = (
+            FAILED if each in self._fetched else self._input(each, scene)
+            for each in self.rule._lookups
+        )
+        values = self._values(inputs, is_new=scene.old_value is None)
+
+        def holds(clause: Clause) -> bool | None:
+            if isinstance(clause, Function) or any(values[e] is FAILED for e in lookups(clause)):
+                return None
+            return self._holds(values, scene, clause)
+
+        is_excepted = bool(self.rule._unless) and all(map(holds, self.rule._unless))
+        return is_excepted or False in map(holds, self.rule._when)
 
     def gather(self, scene: Scene) -> Values:
         inputs = (self._input(each, scene) for each in self.rule._lookups)

@@ -34,6 +34,8 @@ class Facts(NamedTuple):
     key_attribute: str | None = None
     #: Whether the name leads into another object, whose fields are no part of this input.
     is_outside: bool = False
+    #: Whether its value may cost a query, and so is read only for a rule that applies.
+    is_fetched: bool = False
 
 
 def no_such_name(name: str, names: Iterable[Any]) -> DeclError:

@@ -3,7 +3,7 @@
 import pytest
 from django import forms
 
-from eon.rules import Check
+from eon.rules import Check, Required
 from eon_django.forms import EonModelForm, all_valid
 from tests.rules.entrances import (
     api_faults,
@@ -107,6 +107,19 @@ def test_without_a_field_the_rows_come_from_the_database(order):
     Line.objects.all().delete()
     assert row_faults(order) == audit_faults(Order) == ["lines required"]
     assert form_faults(form_for(Order, ["status"])({}, instance=order)) == []
+
+
+@pytest.mark.parametrize(
+    ("condition", "queries"),
+    [({"when": "has_tickets"}, 0), ({"unless": {"name": "Fair"}}, 0), ({"when": "name"}, 1)],
+)
+def test_rows_are_fetched_only_for_a_rule_that_applies(
+    condition, queries, django_assert_num_queries
+):
+    cls = serializer_for(Event, rules=[Required("ticket_set", **condition)])
+    serializer = cls(Event.objects.create(), data={"name": "Fair"})
+    with django_assert_num_queries(queries):
+        assert api_faults(serializer) == ["required"] * queries
 
 
 def test_the_audit_fetches_related_rows_by_the_batch(django_assert_num_queries):
