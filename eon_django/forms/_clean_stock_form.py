@@ -14,7 +14,6 @@ from eon_django._columns import is_empty
 from eon_django._rule_walk import RuleWalk
 from eon_django._timezones import from_django
 from eon_django.forms._form_state import FormState
-from eon_django.forms._secrets import secret_names
 
 
 def current_walk(state: FormState) -> FormWalk:
@@ -45,7 +44,7 @@ class FormWalk(RuleWalk):
         return super().stored(key) if key in self.columns else self.state.initial(key)
 
     def secrets(self) -> Iterable[str]:
-        return secret_names(self.state)
+        return self.state.secret_names()
 
     def has_old_values(self) -> bool:
         return self.row is not None and not self.creating

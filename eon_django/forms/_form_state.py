@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from functools import lru_cache, partial
 from typing import Any, cast
@@ -17,8 +17,9 @@ import eon
 from eon.adapters import ABSENT, Decl, Display, Memo, Plan
 from eon_django._columns import columns, is_empty
 from eon_django._context import LazyContext, own_context, request_context
-from eon_django._decls import NO_RECORD, Record, model_decls
+from eon_django._decls import NO_RECORD, Record, model_decls, password_columns
 from eon_django._row_shortcut import RowShortcut, row_shortcut
+from eon_django._secrets import password_names
 from eon_django._stored import column_value
 from eon_django._timezones import from_django
 from eon_django.forms._base_field import TypedField
@@ -234,6 +235,23 @@ class FormState:
         callback = getattr(getattr(self.form, "_meta", None), "formfield_callback", None)
         request = getattr(callback, "keywords", {}).get("request")
         return {**request_context(request), **own_context(self.form)()}
+
+    def secret_names(self) -> Iterator[str]:
+        """Yield the names that are passwords, or that the form leaves out."""
+        fields = self.form.fields
+        shown = {*fields, *(self.path(name)[0] for name in fields)}
+        for name in self.names():
+            if (self.columns[name].name if name in self.columns else name) not in shown:
+                yield name
+        for name, field in fields.items():
+            if getattr(field.widget, "input_type", None) == "password":
+                yield name
+            elif isinstance(field, TypedField):
+                yield from password_names(name, field._description)
+        for name, description in self.own.fields.items() if self.own else ():
+            yield from password_names(name, description)
+        if self.instance is not None:
+            yield from password_columns(type(self.instance))
 
     # Initial values
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
@@ -12,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from eon_django._model_rules import is_declaring, model_rules
 from eon_django._submit import Submit, begin_submit, end_submit
-from eon_django.forms._secrets import secret_names
 from eon_django.forms._untouched import restore_untouched, watched_columns
 
 if TYPE_CHECKING:
@@ -60,7 +58,7 @@ def _hand_over(state: FormState, instance: models.Model) -> Submit:
     submit.fields = state.rule_fields
     submit.checked = cleaning.checked | cleaning.changed
     submit.failed, submit.memo = {*state.form.errors, *cleaning.failed}, cleaning.memo
-    submit.context, submit.secrets = state.form_context, partial(secret_names, state)
+    submit.context, submit.secrets = state.form_context, state.secret_names
     for name, (attribute, _value) in cleaning.changed.items():
         setattr(instance, name, attribute)
     return submit
