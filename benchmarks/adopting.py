@@ -12,7 +12,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from benchmarks import everyday
-from benchmarks.everyday import Columns, Event, TypedEvent, document
+from benchmarks.everyday import Columns, Event, RuledEvent, TypedEvent, document
 from benchmarks.everyday_workloads import _create_rows
 from benchmarks.measuring import agree, race, race_fresh
 from benchmarks.report import Comparison
@@ -20,6 +20,7 @@ from eon_django.forms import EonModelForm
 from eon_django.models import EonModelMixin
 
 _TARGET = 1 / 0.85
+_FIVE_RULES = "five rules"
 _FLAWS: list[dict[str, Any]] = [{"end": "2020-01-01"}, {"booked": 999}]
 
 
@@ -55,7 +56,9 @@ _MODELS: dict[str, Any] = {
 def _compared(what: str, took: dict[str, float], target: float | None) -> Iterator[Comparison]:
     stock = took.pop("stock")
     for name, time in took.items():
-        yield Comparison(f"{what}: {name}", time, "Django", stock, target)
+        # The stock model checks only two rules, so five more have no target.
+        aim = None if name == _FIVE_RULES else target
+        yield Comparison(f"{what}: {name}", time, "Django", stock, aim)
 
 
 def _form_data(number: int = 0, **changes: Any) -> dict[str, str]:
@@ -76,6 +79,7 @@ def model_forms(rounds: int) -> Iterator[Comparison]:
         "base class changed": make(MixedInEvent, EonModelForm),
         "rules declared": make(TypedEvent, EonModelForm),
         "rules declared, stock form": make(TypedEvent),
+        _FIVE_RULES: make(RuledEvent),
     }
     for flaw in _FLAWS:
         data = _form_data(1, **flaw)
@@ -101,11 +105,12 @@ def _flawed_columns(row: models.Model) -> list[str]:
 def full_clean(rounds: int) -> Iterator[Comparison]:
     """The row has no venue, so that no query hides the cost."""
     _create_rows()
+    variants = _MODELS | {_FIVE_RULES: RuledEvent}
     for flaw in _FLAWS:
-        rows = [model(**document() | flaw) for model in _MODELS.values()]
+        rows = [model(**document() | flaw) for model in variants.values()]
         agree("the rules", list(flaw), *map(_flawed_columns, rows))
     runners: dict[str, Callable[[], object]] = {
-        name: partial(_flawed_columns, model.objects.get(pk=2)) for name, model in _MODELS.items()
+        name: partial(_flawed_columns, model.objects.get(pk=2)) for name, model in variants.items()
     }
     agree("the row", [], *(run() for run in runners.values()))
     yield from _compared("`full_clean()`", race(runners, rounds), _TARGET)
