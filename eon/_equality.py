@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Set
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
+from types import NoneType
 from typing import Any
 from uuid import UUID
 
 _FAMILIES = (bool, int, float, Decimal, str, list, tuple, datetime, Mapping, Set)
-_EXACT: dict[type, type] = {family: family for family in _FAMILIES} | {dict: Mapping, set: Set}
+#: The families of the usual classes, which spares asking the abstract ones.
+_EXACT: dict[type, type | None] = {
+    **{family: family for family in _FAMILIES},
+    **dict.fromkeys([NoneType, bytes, date, time, timedelta, UUID]),
+    dict: Mapping,
+    set: Set,
+}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def _family(value: Any) -> type | None:
-    return _EXACT.get(type(value)) or next((f for f in _FAMILIES if isinstance(value, f)), None)
+    if type(value) in _EXACT:
+        return _EXACT[type(value)]
+    return next((family for family in _FAMILIES if isinstance(value, family)), None)
 
 
 def _instant(moment: datetime) -> datetime | timedelta:

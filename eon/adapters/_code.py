@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from eon._engine.codegen.rules import RuleWriter, can_inline
+from eon._engine.codegen.shortcut import inline
 from eon._engine.codegen.source import Expressions, Source
 from eon._engine.modes import DUMP, READ, Run
 from eon._engine.nodes.node import Node
@@ -15,6 +16,7 @@ from eon._host import host
 from eon.adapters._description import Description
 from eon.adapters._plan import Plan, Scope
 from eon.adapters._rules import PlannedRule, Rules
+from eon.adapters._shortcuts import prim_of
 
 #: For each key that a type takes from, the expression that gives its value.
 _Siblings = Mapping[Any, str]
@@ -100,12 +102,30 @@ class Code(Source):
     def refresh(self, key: Any, stored: str, result: str, old: _Siblings, new: _Siblings) -> None:
         """Write statements that set ``result`` to a stored value under its new parameters."""
         field = self._field(key)
+        inputs = self._inputs(field, old), self._inputs(field, new)
         before, after = (
-            ", ".join(f"{self.constant(need, 'need')}: {value}" for need, value in inputs.items())
-            for inputs in (self._inputs(field, old), self._inputs(field, new))
+            ", ".join(f"{self.constant(need, 'need')}: {value}" for need, value in each.items())
+            for each in inputs
         )
         refresh = f"{self.constant(field.node, 'node')}.refresh"
-        self.line(f"{result} = {refresh}({stored}, {{{before}}}, {{{after}}}, run, depth_left)")
+        with self.block("try"):
+            self.line(f"stays = {self._reads_back(field, stored, *inputs)}")
+        with self.block("except CRASHES"):
+            self.line("stays = False")
+        call = f"{refresh}({stored}, {{{before}}}, {{{after}}}, run, depth_left)"
+        self.line(f"{result} = {stored} if stays else {call}")
+
+    def _reads_back(self, field: Field, stored: str, old: Expressions, new: Expressions) -> str:
+        """Return the condition under which the shortcuts read a value's old dump as that value."""
+        node, term, back = prim_of(field), self.name("term"), self.name("back")
+        dump = node and inline("dump_shortcut", self, node.arguments, stored, old)
+        read = node and inline("shortcut", self, node.arguments, term, new)
+        if not (dump and read):
+            return "False"
+        return (
+            f"{dump.condition} and ({term} := {dump.result}) is not None and {read.condition} "
+            f"and type({back} := {read.result}) is type({stored}) and {back} == {stored}"
+        )
 
     def judge(self, rule: PlannedRule, result: str, new: _Siblings, old: _Siblings) -> None:
         """Write statements that set ``result`` to ``None`` if a rule holds.

@@ -10,9 +10,17 @@ from eon._engine.codegen.source import Source
 from eon._engine.modes import ADOPT, READ, Mode
 from eon._engine.nodes.prim import PrimNode
 from eon._engine.nodes.sums import SumNode
+from eon._engine.plan import Field
 from eon.adapters._plan import Plan, Scope
 
 _Shortcut = Callable[[Any, Mapping[Any, Any]], Any]
+
+
+def prim_of(field: Field) -> PrimNode | None:
+    """Return the `Prim` that judges whatever a key holds besides null, if there is just one."""
+    node = field.optional.inner if field.optional else field.node
+    node = node.nullable if isinstance(node, SumNode) and node.nullable else node
+    return node if isinstance(node, PrimNode) else None
 
 
 def compile_shortcut(plan: Plan, key: Any, *, reads: bool) -> _Shortcut | None:
@@ -22,10 +30,8 @@ def compile_shortcut(plan: Plan, key: Any, *, reads: bool) -> _Shortcut | None:
     it is. It runs no callback, and gives `ABSENT` wherever it is not sure.
     """
     field, *others = plan._fields[key]
-    node = field.optional.inner if field.optional else field.node
-    node = node.nullable if isinstance(node, SumNode) and node.nullable else node
-    ways = field.routes.values()
-    if others or not isinstance(node, PrimNode):
+    node, ways = prim_of(field), field.routes.values()
+    if others or node is None:
         return None
     if any(way.rest or isinstance(way.key, Scope) for way in ways):
         return None

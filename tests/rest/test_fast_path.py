@@ -177,6 +177,43 @@ def test_patch_agrees_with_the_update_of_the_type(stored, sent):
         assert checked(serializer) == changed
 
 
+class Offset(eon.Prim):
+    """It converts by a parameter, and has both shortcuts."""
+
+    parameters = ["base"]
+
+    def validate(self, term, params):
+        return type(term) is int
+
+    def convert(self, term, params):
+        return term + params["base"]
+
+    def dump(self, value, params):
+        return value - params["base"]
+
+    def shortcut(self, code):
+        code.use("base")
+        code.require("type({term}) is int and type({base}) is int")
+        return "{term} + {base}"
+
+    def dump_shortcut(self, code):
+        code.use("base")
+        code.require("type({term}) is int and type({base}) is int")
+        return "{term} - {base}"
+
+
+@pytest.mark.parametrize("prepare", [untouched, touched])
+def test_shortcuts_check_and_convert_a_stored_value_under_its_new_parameters(prepare):
+    cls = serializer_for({"base": Integer, "at": Offset, "top": Integer(min=eon.Ref("base"))})
+
+    def patch(base):
+        return prepare(cls({"base": 1, "at": 11, "top": 5}, data={"base": base}, partial=True))
+
+    assert checked(patch(1)) == {"base": 1}
+    assert checked(patch(5)) == {"base": 5, "at": 15}
+    assert refused(patch(6)) == {"top": "min_value"}
+
+
 GOOD = {"hi": 5, "price": "1", "lines": [], "note": None}
 
 
