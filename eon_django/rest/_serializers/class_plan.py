@@ -56,12 +56,8 @@ class ClassPlan:
         owner = options.owner
         self.snapshot = _snapshot(options) if is_shared else Snapshot()
         self.has_prototypes = is_shared and not overrides(owner, BUILDING - {"Meta"})
-        self.overrides_get_fields = overrides(owner, frozenset({"get_fields"}))
         self._prototypes: dict[str | None, Prototypes] = {}
         self._layout_for = lru_cache(maxsize=128)(self._make_layout)
-
-    def is_current(self, meta: Any) -> bool:
-        return meta is self.options.meta and self.snapshot.is_current()
 
     @cached_property
     def generates(self) -> bool:
@@ -69,6 +65,11 @@ class ClassPlan:
         if not self.has_prototypes or overrides(self.options.owner, _SKIPPED):
             return False
         return not self.options.is_dynamic
+
+    @cached_property
+    def is_lazy(self) -> bool:
+        """Whether the fields are known without making them."""
+        return self.generates and not overrides(self.options.owner, frozenset({"get_fields"}))
 
     @property
     def is_built(self) -> bool:

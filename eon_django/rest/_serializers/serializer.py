@@ -177,14 +177,14 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
             BUILDING.isdisjoint(self.__dict__)
             and meta is getattr(cls, "Meta", None)
             and declared is cls._declared_fields
-            and isinstance(meta, type | None)
+            and (meta is None or isinstance(meta, type))
         )
-        class_plan: ClassPlan | None = cls._eon_cache.get("plan") if is_shared else None
-        if class_plan is None or not class_plan.is_current(meta):
-            options = cls._eon_options_class(cls, meta, declared)
-            class_plan = ClassPlan(options, is_shared=is_shared)
-            if is_shared:
-                cls._eon_cache["plan"] = class_plan
+        kept: ClassPlan | None = cls._eon_cache.get("plan") if is_shared else None
+        if kept is not None and meta is kept.options.meta and kept.snapshot.is_current():
+            return kept
+        class_plan = ClassPlan(cls._eon_options_class(cls, meta, declared), is_shared=is_shared)
+        if is_shared:
+            cls._eon_cache["plan"] = class_plan
         return class_plan
 
     def _eon_kept_plan(self) -> ClassPlan:
@@ -198,9 +198,8 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
 
     def _eon_layout(self) -> Layout | None:
         """Return the layout of the fields as they are now, if code can be generated for them."""
-        own = self.__dict__
-        if "fields" not in own and self._eon_is_lazy():
-            class_plan = self._eon_kept_plan()
+        own, class_plan = self.__dict__, self._eon_kept_plan()
+        if class_plan.is_lazy and "fields" not in own and "get_fields" not in own:
             layout = class_plan.untouched or class_plan.layout(self._eon_lazy_fields())
         else:
             fields, class_plan = self.fields, self._eon_kept_plan()
@@ -212,9 +211,7 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
 
     def _eon_is_lazy(self) -> bool:
         """Return whether the fields are known without making them."""
-        class_plan = self._eon_class_plan or self._eon_kept_plan()
-        is_overridden = class_plan.overrides_get_fields or "get_fields" in self.__dict__
-        return class_plan.generates and not is_overridden
+        return self._eon_kept_plan().is_lazy and "get_fields" not in self.__dict__
 
     def _eon_revision(self) -> int:
         """Return a number that changes whenever a project's code may have changed a field."""
