@@ -6,9 +6,9 @@ function returns, so each such name is replaced by one, once the forms have been
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from django import forms
@@ -17,7 +17,6 @@ from django.contrib.admin.sites import all_sites
 from django.contrib.admin.utils import flatten_fieldsets
 from django.http import HttpRequest
 from django.urls import get_resolver
-from django.utils.html import conditional_escape
 
 if TYPE_CHECKING:
     _Base = admin.ModelAdmin[Any]
@@ -109,33 +108,38 @@ _HOOKS: dict[str, Callable[..., Any]] = {
 def _show_readably(owner: Any, options: Any, page: Any, names: Container[Any]) -> bool:
     read_only = [name for name in flatten_fieldsets(page.fieldsets) if name in names]
     if shown := _displays(owner, options, read_only):
-        page.readonly_fields = [*page.readonly_fields, *shown.values()]
-        page.fieldsets = [
-            (title, {**fieldset, "fields": _replaced(fieldset["fields"], shown)})
-            for title, fieldset in page.fieldsets
-        ]
+        _lay_out(page, shown)
     return bool(shown)
+
+
+def _lay_out(page: Any, shown: Mapping[str, Any]) -> None:
+    page.readonly_fields = [*page.readonly_fields, *shown.values()]
+    page.fieldsets = [
+        (title, {**fieldset, "fields": _replaced(fieldset["fields"], shown)})
+        for title, fieldset in page.fieldsets
+    ]
 
 
 def _lock_stored_rows(owner: Any, inline: Any) -> bool:
-    """Stored rows share their layout with the new ones, so their widgets do the showing."""
-    shown = _displays(owner, inline.opts, flatten_fieldsets(inline.fieldsets))
-    for form in inline.formset.initial_forms:
-        for name in shown.keys() & form.fields.keys():
-            if not form[name].is_hidden:
-                form[name].field.widget = _Shown(partial(shown[name], form.instance))
+    """An inline that may only be added to needs one layout for new rows, and one for the others."""
+    if shown := _displays(owner, inline.opts, flatten_fieldsets(inline.fieldsets)):
+        inline.__class__, inline._eon_shown = _with_locked_rows(inline.__class__), shown
     return bool(shown)
 
 
-class _Shown(forms.Widget):
-    read_only = True  # The admin then asks the widget, as for a password's hash.
+@cache
+def _with_locked_rows(cls: Any) -> type:
+    def rows(inline: Any) -> Iterator[Any]:
+        for row in cls.__iter__(inline):
+            if row.original is not None:
+                _lay_out(row, inline._eon_shown)
+                for name, display in inline._eon_shown.items():
+                    if name in row.fields and row.fields[name].widget.is_hidden:
+                        # The admin hides a cell by the form's field under the same key.
+                        row.fields[display] = forms.Field(label="", widget=forms.HiddenInput)
+            yield row
 
-    def __init__(self, display: Callable[[], Any]) -> None:
-        super().__init__()
-        self._display = display
-
-    def render(self, *args: Any, **kwargs: Any) -> Any:
-        return conditional_escape(self._display())
+    return type(cls.__name__, (cls,), {"__iter__": rows})
 
 
 def _replaced(names: Iterable[Any], shown: Mapping[str, Any]) -> list[Any]:

@@ -109,6 +109,17 @@ def test_an_inline_that_may_only_be_added_to_shows_its_rows_and_takes_new_ones(c
     assert tokens == ["s3cret-d", "new"]
 
 
+def test_such_an_inline_keeps_a_hidden_column_hidden(client, account, monkeypatch):
+    class Form(forms.ModelForm):
+        pin = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    monkeypatch.setattr(AccountInline, "form", Form)
+    log_in(client, "view", "add", "change_page")
+    html = client.get(f"/stock/editor_app/page/{account.page_id}/change/").content.decode()
+    assert html.count('<td class="field-pin hidden">') == 2  # The stored row and the empty one.
+    assert "s3cret" not in html
+
+
 @pytest.mark.parametrize("format", ["json", "xml"])
 def test_fixtures_and_lookups_keep_the_password(account, format):
     assert "s3cret-d" in serializers.serialize(format, Account.objects.all())
