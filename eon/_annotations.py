@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from enum import Enum
 from types import NoneType
@@ -29,12 +28,9 @@ _BUILT_INS: dict[Any, str] = {
     Decimal: "decimal",
     str: "string",
     bytes: "bytes",
-    date: "date",
-    time: "time",
-    datetime: "date_time",
-    timedelta: "duration",
     UUID: "uuid",
 }
+_TIMES = {"date": "date", "time": "time", "datetime": "date_time", "timedelta": "duration"}
 #: Packages whose objects, inside ``Annotated``, are meant to be obeyed.
 _VALIDATING = (
     "annotated_types.",
@@ -167,11 +163,17 @@ def _built_in(hint: Hint) -> Declaration:
         )
     if isinstance(origin, type) and issubclass(origin, Enum):
         return _make("choice", origin)
-    if isinstance(origin, type) and origin in _BUILT_INS:
-        return _make(_BUILT_INS[origin])
+    if isinstance(origin, type) and (name := _type_name(origin)):
+        return _make(name)
     raise DeclError(
         f"No built-in type gives {hint}. Name one that does: Annotated[{hint}, MyType]."
     )
+
+
+def _type_name(cls: type) -> str | None:
+    # While a test runs, freezegun puts subclasses behind the names `date` and `datetime`.
+    real = cls.__bases__[0] if cls.__module__ == "freezegun.api" else cls
+    return _TIMES.get(real.__name__) if real.__module__ == "datetime" else _BUILT_INS.get(cls)
 
 
 def _literal(values: tuple[Any, ...]) -> Declaration:
@@ -314,8 +316,8 @@ def _is_subclass(cls: type, annotation: Any) -> bool:
         return False
     if is_typed_dict(annotation):
         return cls is dict
-    if annotation in _BUILT_INS:  # A bool is no int here, and a datetime no date.
-        return cls is annotation or (cls, annotation) == (int, float)
+    if _type_name(annotation):  # A bool is no int here, and a datetime no date.
+        return _type_name(cls) == _type_name(annotation) or (cls, annotation) == (int, float)
     try:
         return issubclass(cls, annotation)
     except TypeError:  # A protocol cannot be asked.

@@ -42,7 +42,7 @@ def same(a: Any, b: Any) -> bool:
         return len(a) == len(b) and all(k in b and same(v, b[k]) for k, v in a.items())
     if family is list or family is tuple:
         return len(a) == len(b) and all(map(same, a, b))
-    if family in (Set, datetime, Decimal):
+    if family in (Set, Decimal) or isinstance(a, datetime):
         return fingerprint(a) == fingerprint(b)
     return bool(a == b)
 
@@ -67,7 +67,7 @@ def fingerprint(value: Any) -> Hashable:
         return family, frozenset(map(fingerprint, value))
     if family is list or family is tuple:
         return family, tuple(map(fingerprint, value))
-    if family is datetime:
+    if isinstance(value, datetime):
         return family, _instant(value)
     if isinstance(value, UUID):
         return UUID, value.bytes

@@ -89,13 +89,14 @@ def _clock(match: re.Match[str], *, cut: bool = False) -> time:
         raise Invalid(_NO_SUCH_TIME, details={}) from None
 
 
-def _bound(cls: Any) -> Callable[[Any], Any]:
+def _bound(cls: Any, name: str) -> Callable[[Any], Any]:
+    # Not ``cls is date``: freezegun swaps the classes behind these names while a test runs.
     def prepare(value: Any) -> Any:
         value = cls.fromisoformat(value) if isinstance(value, str) else value
-        if not isinstance(value, cls) or (cls is date and isinstance(value, datetime)):
-            raise TypeError(f"it must be a {cls.__name__}.")
-        if cls is not date and (value.utcoffset() is None) == (cls is datetime):
-            raise ValueError(f"it must {'have a' if cls is datetime else 'have no'} time zone.")
+        if not isinstance(value, cls) or (name == "date" and isinstance(value, datetime)):
+            raise TypeError(f"it must be a {name}.")
+        if name != "date" and (value.utcoffset() is None) == (name == "datetime"):
+            raise ValueError(f"it must have {'no' if name == 'time' else 'a'} time zone.")
         return value
 
     return prepare
@@ -122,7 +123,7 @@ def _precision(value: Any) -> Any:
 class Date(Prim[date]):
     """A day, written 2026-12-31."""
 
-    parameters = bounds("date", _bound(date))
+    parameters = bounds("date", _bound(date, "date"))
     messages = {"invalid": _("Must be a date in the form YYYY-MM-DD."), **_BOUND_MESSAGES}
     examples = ["2026-12-31"]
     widget = "date"
@@ -171,7 +172,7 @@ class Date(Prim[date]):
 class Time(Prim[time]):
     """A time of day with no time zone, written 14:30:00."""
 
-    parameters = bounds("time", _bound(time))
+    parameters = bounds("time", _bound(time, "time"))
     messages = {"invalid": _("Must be a time in the form HH:MM or HH:MM:SS."), **_BOUND_MESSAGES}
     examples = ["14:30:00"]
     widget = "time"
@@ -203,7 +204,7 @@ class DateTime(Prim[datetime]):
     """A moment, written 2026-12-31T14:30:00Z. Its value is aware, and in UTC."""
 
     parameters = [
-        *bounds("moment", _bound(datetime)),
+        *bounds("moment", _bound(datetime, "datetime")),
         option(
             "timezone",
             None,

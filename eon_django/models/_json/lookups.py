@@ -71,7 +71,9 @@ def _on_scale(given: Any, place: Place, order: Order) -> Any:
     # Django's ways from a moment to a date, and back.
     if order.scale is scales.DATE and isinstance(given, datetime):
         given = models.DateField().to_python(given)
-    elif order.scale is scales.MOMENT and type(given) is date:
+    elif (
+        order.scale is scales.MOMENT and isinstance(given, date) and not isinstance(given, datetime)
+    ):
         given = datetime.combine(given, time())
     reader = types.DateTime(timezone=order.zone) if order.zone else _READERS[order.scale.name]
     value = reader.check(from_django(given))

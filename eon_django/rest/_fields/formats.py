@@ -61,12 +61,13 @@ class _Notation:
 
 
 class _Moment(_Notation):
-    def __init__(self, stock: Any, kind: Any) -> None:
+    def __init__(self, stock: Any, kind: Any, name: str) -> None:
+        """``name`` starts the names of DRF's settings."""
         super().__init__(stock, kind.fromisoformat)
-        self._kind, name = kind, kind.__name__.upper()
+        self._name = name
         self._formats = self._option("input_formats", f"{name}_INPUT_FORMATS")
         self.reads = not self._formats or not all(map(_is_iso, self._formats))
-        self.writes = kind is datetime or not _is_iso(self._option("format", f"{name}_FORMAT"))
+        self.writes = name == "DATETIME" or not _is_iso(self._option("format", f"{name}_FORMAT"))
 
     def read(self, term: Any, path: _Path) -> Any:
         if not (self.reads and isinstance(term, str)):
@@ -77,8 +78,8 @@ class _Moment(_Notation):
                     self._parse(term)
                     return term
                 moment = datetime.strptime(term, format)
-                parts: dict[Any, date | time] = {date: moment.date(), time: moment.time()}
-                return parts.get(self._kind, moment).isoformat()
+                parts: dict[str, date | time] = {"DATE": moment.date(), "TIME": moment.time()}
+                return parts.get(self._name, moment).isoformat()
         try:
             return self._stock.to_internal_value(term).isoformat()
         except ValidationError as error:
@@ -150,11 +151,11 @@ def _notation(description: Description, stock: Any) -> _Notation | None:
 
     target, keywords = description.target, description.keywords()
     if isinstance(target, types.Time):
-        return _Moment(field(serializers.TimeField), time)
+        return _Moment(field(serializers.TimeField), time, "TIME")
     if keywords.get("format") == "date":
-        return _Moment(field(serializers.DateField), date)
+        return _Moment(field(serializers.DateField), date, "DATE")
     if keywords.get("format") == "date-time":
-        return _Moment(field(serializers.DateTimeField), datetime)
+        return _Moment(field(serializers.DateTimeField), datetime, "DATETIME")
     if isinstance(target, types.Duration):
         return _Duration(field(serializers.DurationField), keywords.get("pattern"))
     if keywords.get("format") == "decimal":
