@@ -11,7 +11,9 @@ from eon._type import Type
 
 
 def _load() -> None:
-    import_module("eon.types")
+    types = import_module("eon.types")
+    for name in types.__all__:
+        getattr(types, name)
     with suppress(ImportError):  # It needs the extra "world".
         import_module("eon.world")
 

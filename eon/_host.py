@@ -55,6 +55,7 @@ class Settings(TypedDict, total=False):
     unwrap: Callable[[Any], Any]
     identify: Callable[[Any], Any]
     lazy_text: tuple[type, ...]
+    built_ins: Callable[[], object]
     discover: Callable[[], object]
     debug: Callable[[], bool]
 
@@ -70,6 +71,7 @@ class _Host:
         self.unwrap: Callable[[Any], Any] = lambda attribute: attribute
         self.identify: Callable[[Any], Any] = lambda value: value
         self.lazy_text: tuple[type, ...] = ()
+        self.built_ins: Callable[[], object] = lambda: None
         self.discover: Callable[[], object] = lambda: None
         self.debug: Callable[[], bool] = lambda: False
 
@@ -89,6 +91,7 @@ def configure(**settings: Unpack[Settings]) -> Settings:
     - ``unwrap(attribute)``: the data behind a callable attribute of an object being dumped.
     - ``identify(value)``: the key of a stored object, for rules to compare; else the value itself.
     - ``lazy_text``: classes that stand for their ``str()``, as text yet to be translated does.
+    - ``built_ins()``: imports a library's own types, before the registry is first read.
     - ``discover()``: imports modules that may register a name which was not found.
     - ``debug()``: whether to log warnings of what is probably, but not surely, a bug.
     """

@@ -6,13 +6,11 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
-from eon._engine.callbacks import require_plain_callbacks
-from eon._engine.nodes.lists import NOT_A_LIST, ListNode
-from eon._engine.nodes.rec import RecNode
-from eon._engine.record_rules import DeclaredRules
+from eon._engine import engine
 from eon._errors import DeclError
 from eon._hints import type_argument
 from eon._markers import ABSENT
+from eon._messages import NOT_A_LIST
 from eon._specs import AnonymousRecord, Spec, as_decl, as_fields, as_type
 from eon._strays import report_stray_fields
 from eon._type import T, Type
@@ -74,7 +72,7 @@ class Rec(Type[_Data]):
 
     # The ``Data`` of ``Rec[Data]``.
     _data_annotation: ClassVar[Any] = None
-    _own_rules: ClassVar[DeclaredRules | None]
+    _own_rules: ClassVar[engine.DeclaredRules | None]
     _field_types: ClassVar[dict[Any, Type[Any]]]
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
@@ -119,11 +117,13 @@ class Rec(Type[_Data]):
         return cls._field_types
 
     @classmethod
-    def _declared_rules(cls) -> DeclaredRules | None:
+    def _declared_rules(cls) -> engine.DeclaredRules | None:
         if "_own_rules" not in vars(cls):
             rules, owner = declared_rules(cls, "rules"), f"{cls.__name__}.rules"
             is_dynamic = cls.decl is not Rec.decl
-            cls._own_rules = DeclaredRules(rules, owner, cls._params, is_dynamic) if rules else None
+            cls._own_rules = (
+                engine.DeclaredRules(rules, owner, cls._params, is_dynamic) if rules else None
+            )
         return cls._own_rules
 
     def _body(self, decl: Any) -> Declaration:
@@ -157,7 +157,7 @@ class Rec(Type[_Data]):
             raise DeclError("Rec[Data] is a base class. Subclass it, or use Data itself as a spec.")
         if cls.decl is Rec.decl:
             report_stray_fields(cls, self._static_fields())
-        return RecNode(
+        return engine.RecNode(
             self,
             body=self._body(self._static_fields()) if cls.decl is Rec.decl else None,
             has_rule=cls.validate is not Rec.validate,
@@ -226,7 +226,7 @@ class List(Type[T]):
 
     def _make_node(self) -> Node:
         cls = type(self)
-        return ListNode(
+        return engine.ListNode(
             self,
             body=self._element() if cls.element_type is List.element_type else None,
             has_rule=cls.validate is not List.validate,
@@ -264,7 +264,7 @@ class Alias(Type[T]):
 
     @cached_property
     def _target(self) -> Declaration:
-        require_plain_callbacks(self)
+        engine.require_plain_callbacks(self)
         try:
             spec = self.rewrite(dict(self.args))
         except KeyError as error:

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
@@ -30,6 +29,9 @@ SHARED_MESSAGES = {
     "too_large": _("Is too large."),
     "unique": _("Must not repeat an earlier item."),
 }
+
+NOT_A_LIST = _("Must be a list.")
+NOT_AN_OBJECT = _("Must be an object.")
 
 #: What is said in place of a message that would state a secret.
 DISCREET_MESSAGES = {
@@ -61,11 +63,9 @@ _FOR_COUNT = {
 }
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
-# What a sentence may well contain by chance: "2", "paid", "password".
-_COMMONPLACE = re.compile(r".{0,3}|[a-z]{4,8}")
 
 
-def _show(detail: Any) -> str:
+def show(detail: Any) -> str:
     if isinstance(detail, date | time):
         return detail.isoformat()
     return format(detail, "f") if isinstance(detail, Decimal) else str(detail)
@@ -84,7 +84,7 @@ def readable(detail: Any) -> str:
         parts = {"d": size.days, "h": size.seconds // 3600, "min": size.seconds // 60 % 60}
         words = [f"{count} {unit}" for unit, count in {**parts, "s": seconds}.items() if count]
         return "-" * (detail != size) + (" ".join(words) or "0 s")
-    return _show(detail)
+    return show(detail)
 
 
 def local(detail: Any) -> Any:
@@ -116,48 +116,3 @@ def dates_in(message: str, details: Mapping[str, Any]) -> dict[str, Any]:
 
 def placeholders(template: str) -> list[str]:
     return _PLACEHOLDER.findall(_translated(template))
-
-
-@dataclass(slots=True)
-class Withheld:
-    """What one message must not state."""
-
-    #: The parameters that may hold a secret.
-    params: set[str] = field(default_factory=set)
-    #: The secrets that the callback could see.
-    secrets: list[Any] = field(default_factory=list)
-    #: The rest of its input.
-    others: list[Any] = field(default_factory=list)
-    #: Whether there was too much to look through, so that nothing but fixed templates is safe.
-    everything: bool = False
-
-    def add(self, other: Withheld) -> None:
-        self.params |= other.params
-        self.secrets += other.secrets
-        self.others += other.others
-        self.everything |= other.everything
-
-    def covers(self, name: str, detail: Any, params: Mapping[str, Any]) -> bool:
-        """Return whether a placeholder is a secret, or may have been worked out from one."""
-        if name in self.params or (self.params and name not in params):
-            return True
-        same_kind = (each for each in self.secrets if isinstance(detail, (str, type(each))))
-        text = _show(detail)
-        return text in _texts(same_kind) or self.is_in(text)
-
-    def is_in(self, text: str) -> bool:
-        """Return whether text that a callback has put together quotes a secret.
-
-        Where it only repeats other input, that does not count: a sender could test guesses so.
-        """
-        if self.everything:
-            return True
-        quoted = [s for s in _texts(self.secrets) if s in text and not _COMMONPLACE.fullmatch(s)]
-        echoes = [each for each in _texts(self.others) if each in text] if quoted else []
-        return any(text.count(s) > sum(echo.count(s) for echo in echoes) for s in quoted)
-
-
-def _texts(values: Iterable[Any]) -> set[str]:
-    """Return values as a message would spell them. Python refuses to spell a huge integer."""
-    spellable = (v for v in values if not isinstance(v, int) or v.bit_length() < 2000)
-    return {(_show(v) if isinstance(v, date | time) else str(v)).strip() for v in spellable}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import lru_cache
-from typing import Any, ClassVar, NamedTuple, NoReturn
+from typing import Any, ClassVar, NoReturn
 
 from eon._errors import DeclError
 from eon._markers import ABSENT
@@ -43,6 +43,8 @@ class KeywordParam(Param):
 
 @dataclass(frozen=True, slots=True)
 class _Lookup:
+    """An argument that is found by name, when a term is checked."""
+
     name: str
 
     def __post_init__(self) -> None:
@@ -69,12 +71,6 @@ class Stored(_Lookup):
     """In a rule, a field's value before this change, which is ``None`` on create."""
 
     __slots__ = ()
-
-
-class Slot(NamedTuple):
-    """Stands for a constant argument in a plan that is shared by all decls of one shape."""
-
-    number: int
 
 
 class BadArgument(DeclError, ValueError):

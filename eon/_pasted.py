@@ -12,7 +12,11 @@ INVISIBLE = (
     f"{_ZERO_WIDTH}\u00ad\u200c\u200d\u2060"
     "\u061c\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 )
-_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
+#: All that `str.strip` takes away.
+_SPACES = (
+    "\t\n\v\f\r\x1c\x1d\x1e\x1f \x85\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006"
+    "\u2007\u2008\u2009\u200a\u2028\u2029\u202f\u205f\u3000"
+)
 _DOTS_AND_DASHES = {
     **dict.fromkeys(map(ord, "\u3002\uff0e\uff61"), "."),
     **dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe63\uff0d"), "-"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from eon._engine.nodes.prim import PrimNode
+from eon._engine import engine
 from eon._errors import DeclError
 from eon._type import T, Type
 
@@ -67,4 +67,4 @@ class Prim(Type[T]):
     def _make_node(self) -> Node:
         if type(self).validate is Prim.validate:
             raise DeclError(f"{type(self).__name__} must define validate(self, term, params).")
-        return PrimNode(self)
+        return engine.PrimNode(self)

@@ -19,26 +19,26 @@ loaders: list[Callable[[], object]] = []
 class _Registry(Mapping[str, type[Any]]):
     """A read-only mapping from names to the registered classes, the built-ins among them."""
 
-    _loaded = False
+    _loaded_for: object = None
 
     def _all(self) -> dict[str, type[Any]]:
-        if not self._loaded:
-            for load in loaders:
+        if self._loaded_for is not (built_ins := host.built_ins):
+            for load in (*loaders, built_ins):
                 load()
-            self._loaded = True
+            self._loaded_for = built_ins
         return _types
 
     def __getitem__(self, name: str) -> type[Any]:
         return self._all()[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(list(self._all()))
+        return iter(sorted(self._all()))
 
     def __len__(self) -> int:
         return len(self._all())
 
     def __repr__(self) -> str:
-        return f"<eon.registry: {', '.join(sorted(self))}>"
+        return f"<eon.registry: {', '.join(self)}>"
 
 
 registry: Mapping[str, type[Any]] = _Registry()

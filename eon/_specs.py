@@ -20,19 +20,15 @@ from typing import (
 
 from eon._annotations import annotated_fields, annotated_type
 from eon._declaration import Declaration
-from eon._engine.nodes.optional import OptionalNode
-from eon._engine.nodes.prim import PrimNode
-from eon._engine.nodes.record import NOT_AN_OBJECT, RecordNode
-from eon._engine.nodes.sums import SumNode
+from eon._engine import engine
 from eon._errors import DeclError
 from eon._hints import is_type_alias, is_typed_dict, is_union, key_hints, parse
 from eon._markers import ABSENT
-from eon._messages import _
+from eon._messages import NOT_AN_OBJECT, _
 from eon._objects import new
 from eon._parameters import Param, Params
 from eon._prim import Prim
 from eon._registry import look_up, register, registry
-from eon._serial import rebuild
 from eon._type import T, Type
 
 if TYPE_CHECKING:
@@ -98,7 +94,7 @@ def from_json(data: Any) -> Type[Any]:
 
     Only registered names are used: nothing is imported or evaluated.
     """
-    rebuilt: Type[Any] = rebuild(data)
+    rebuilt: Type[Any] = engine.rebuild(data)
     return rebuilt
 
 
@@ -185,7 +181,7 @@ class Null(Prim[None]):
         return {"type": "null"}
 
     def _make_node(self) -> Node:
-        return PrimNode(self, is_null=type(self) is Null)
+        return engine.PrimNode(self, is_null=type(self) is Null)
 
 
 @register
@@ -208,7 +204,9 @@ class AnonymousRecord(Type[dict[Any, Any]]):
 
     def _make_node(self) -> Node:
         parts = self._parts
-        return RecordNode(self, parts["fields"], parts.get("unknown", "reject"), parts.get("rules"))
+        return engine.RecordNode(
+            self, parts["fields"], parts.get("unknown", "reject"), parts.get("rules")
+        )
 
     def _spelling(self) -> str:
         fields = ", ".join(f"{key!r}: {field}" for key, field in self._parts["fields"].items())
@@ -317,7 +315,7 @@ class Optional(_Wrapper[T]):
         return self
 
     def _make_node(self) -> Node:
-        return OptionalNode(self, self._parts["spec"])
+        return engine.OptionalNode(self, self._parts["spec"])
 
 
 @register
@@ -349,7 +347,7 @@ class OneOf(_Wrapper[Any]):
         return optional._copy(_parts={"spec": inner}, _display_type=None)
 
     def _make_node(self) -> Node:
-        return SumNode(self, self._parts["alternatives"])
+        return engine.SumNode(self, self._parts["alternatives"])
 
     def _spelling(self) -> str:
         inner = self._inner()

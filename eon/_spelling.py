@@ -33,6 +33,8 @@ class Spelling(Enum):
             chosen_spelling.reset(token)
 
 
+#: Quicker to look up than the member.
+STORED_SPELLING = Spelling.STORED
 chosen_spelling: ContextVar[Spelling | None] = ContextVar("spelling", default=None)
 
 

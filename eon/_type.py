@@ -8,19 +8,8 @@ from inspect import signature
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from eon._declaration import Declaration
-from eon._diffs import Diff, apply_patch, revert_patch
-from eon._engine import comparing
-from eon._engine.change import Side, loading, reading_as
-from eon._engine.entry import Entry
-from eon._engine.linker import link
-from eon._engine.modes import READ, WRITE, Op, Run, mode_for
-from eon._engine.rejection import Rejected
-from eon._engine.schema import json_schema
-from eon._engine.shapes import shared
-from eon._errors import CheckError
+from eon._engine import engine
 from eon._host import host
-from eon._serial import to_json
-from eon._spelling import Spelling, chosen_spelling
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -34,10 +23,6 @@ else:
 Format = Literal["json-doc", "bson-doc"]
 _R = TypeVar("_R")
 _Named = Mapping[str, Any] | None
-
-_PYTHON_INPUT = Run(wire=False)
-_WIRE_INPUT = Run()
-_STORED = Spelling.STORED
 
 
 def _either(left: Any, right: Any) -> Type[Any]:
@@ -71,25 +56,25 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         return _either(other, self)
 
     @cached_property
-    def _own_entry(self) -> Entry:
-        return Entry(link(self), {})
+    def _own_entry(self) -> engine.Entry:
+        return engine.Entry(engine.link(self), {})
 
     @cached_property
-    def _reader(self) -> Callable[[Any, Run, int], Any]:
-        return self._own_entry.function(READ)
+    def _reader(self) -> Callable[[Any, engine.Run, int], Any]:
+        return self._own_entry.function(engine.READ)
 
-    def _entry(self, options: _Named) -> Entry:
-        return Entry(*shared(self.using(**options))) if options else self._own_entry
+    def _entry(self, options: _Named) -> engine.Entry:
+        return engine.Entry(*engine.shared(self.using(**options))) if options else self._own_entry
 
     def check(self, term: Any, *, options: _Named = None, context: _Named = None) -> T:
         """Return the value of a term, or raise `CheckError`. A record takes any object."""
         value: T
         if options or context is not None:
-            value = self._entry(options).call(READ, term, Run(context, wire=False))
+            value = self._entry(options).call(engine.READ, term, engine.Run(context, wire=False))
             return value
         try:  # The same in fewer steps, which shows on a small document.
-            value = self._reader(term, _PYTHON_INPUT, host.limits.max_depth)
-        except Rejected as rejected:
+            value = self._reader(term, engine.PYTHON_INPUT, host.limits.max_depth)
+        except engine.Rejected as rejected:
             raise rejected.error(self._own_entry.secrets()) from None
         return value
 
@@ -97,8 +82,8 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         self, format: Format, term: Any, *, options: _Named = None, context: _Named = None
     ) -> T:
         """Return the value of an untrusted term, or raise `CheckError`."""
-        run = _WIRE_INPUT if context is None else Run(context)
-        value: T = self._entry(options).call(mode_for(Op.READ, format), term, run)
+        run = engine.WIRE_INPUT if context is None else engine.Run(context)
+        value: T = self._entry(options).call(engine.mode_for(engine.Op.READ, format), term, run)
         return value
 
     def read_trusted(
@@ -108,28 +93,29 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
 
         A term of the wrong shape still raises `CheckError`.
         """
-        run = _WIRE_INPUT if context is None else Run(context)
-        token = chosen_spelling.set(_STORED)  # As `Spelling.call`, in fewer steps.
+        run = engine.WIRE_INPUT if context is None else engine.Run(context)
+        mode = engine.mode_for(engine.Op.TRUST, format)
+        token = engine.chosen_spelling.set(engine.STORED_SPELLING)  # Quicker than its `call`.
         try:
-            value: T = self._entry(options).call(mode_for(Op.TRUST, format), term, run)
+            value: T = self._entry(options).call(mode, term, run)
         finally:
-            chosen_spelling.reset(token)
+            engine.chosen_spelling.reset(token)
         return value
 
     def write(
         self, format: Format, value: T, *, options: _Named = None, context: _Named = None
     ) -> Any:
         """Return the term of a value; `CheckError` if invalid, or the format cannot hold it."""
-        run = Run(context, storing=True)
-        return self._entry(options).write(mode_for(Op.WRITE, format), value, run)
+        run = engine.Run(context, storing=True)
+        return self._entry(options).write(engine.mode_for(engine.Op.WRITE, format), value, run)
 
     def test_error(
         self, value: Any, *, options: _Named = None, context: _Named = None
-    ) -> CheckError | None:
+    ) -> engine.CheckError | None:
         """Return why this is not a valid value, or ``None`` if it is one."""
         try:
-            self._entry(options).call(WRITE, value, Run(context))
-        except CheckError as error:
+            self._entry(options).call(engine.WRITE, value, engine.Run(context))
+        except engine.CheckError as error:
             return error
         return None
 
@@ -140,23 +126,23 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
     def equals(self, a: T, b: T, *, options: _Named = None, context: _Named = None) -> bool:
         """Return whether two values are equal. ``True`` is not ``1``."""
         entry = self._entry(options)
-        return comparing.equal(entry.node, a, b, entry.inputs, Run(context), asked=self)
+        return engine.equal(entry.node, a, b, entry.inputs, engine.Run(context), asked=self)
 
     def clone(self, value: T, *, options: _Named = None, context: _Named = None) -> T:
         """Return a deep copy of a value."""
         entry = self._entry(options)
-        copy: T = comparing.clone(entry.node, value, entry.inputs, Run(context), asked=self)
+        copy: T = engine.clone(entry.node, value, entry.inputs, engine.Run(context), asked=self)
         return copy
 
     def diff(
         self, old: T, new: T, *, options: _Named = None, context: _Named = None
-    ) -> Diff | None:
+    ) -> engine.Diff | None:
         """Return ``None`` for equal values, else a reversible JSON Patch on the json-doc form."""
         equal = _passing(self.equals, options, context)
-        return self._entry(options).diff(old, new, Run(context), equal)
+        return self._entry(options).diff(old, new, engine.Run(context), equal)
 
     def patch(
-        self, old: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
+        self, old: T, diff: engine.Diff | None, *, options: _Named = None, context: _Named = None
     ) -> T:
         """Apply any RFC 6902 patch, and check the result.
 
@@ -164,19 +150,19 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         and `CheckError` if the result is invalid.
         """
         entry = self._entry(options)
-        doc = apply_patch(entry.document(old, Run(context)), diff)
-        with reading_as(Side(entry.node, old, entry.inputs)):
+        doc = engine.apply_patch(entry.document(old, engine.Run(context)), diff)
+        with engine.reading_as(engine.Side(entry.node, old, entry.inputs)):
             read = _passing(self.read, options, context)
-            return Spelling.STORED.call(read, "json-doc", doc)
+            return engine.STORED_SPELLING.call(read, "json-doc", doc)
 
     def revert(
-        self, new: T, diff: Diff | None, *, options: _Named = None, context: _Named = None
+        self, new: T, diff: engine.Diff | None, *, options: _Named = None, context: _Named = None
     ) -> T:
         """Undo a diff, and check the result. Raises as `patch` does."""
-        doc = self._entry(options).document(new, Run(context))
-        with loading():  # It gives back what was stored before.
+        doc = self._entry(options).document(new, engine.Run(context))
+        with engine.loading():  # It gives back what was stored before.
             read = _passing(self.read, options, context)
-            return Spelling.STORED.call(read, "json-doc", revert_patch(doc, diff))
+            return engine.STORED_SPELLING.call(read, "json-doc", engine.revert_patch(doc, diff))
 
     def update(
         self, value: T, changes: Any, *, options: _Named = None, context: _Named = None
@@ -187,16 +173,17 @@ class Type(Declaration, Generic[T], metaclass=_TypeClass):
         is checked again exactly when one of its parameters changes.
         """
         entry = self._entry(options)
-        updated: T = entry.update(value, changes, entry.inputs, Run(context, wire=False))
+        updated: T = entry.update(value, changes, entry.inputs, engine.Run(context, wire=False))
         return updated
 
     def to_json(self, *, options: _Named = None, context: _Named = None) -> dict[str, Any]:
         """Return ``{"type": name, "options": {...}}``, which `from_json` rebuilds."""
-        return to_json(self.using(**options) if options else self)
+        return engine.to_json(self.using(**options) if options else self)
 
     def json_schema(self, *, options: _Named = None, context: _Named = None) -> dict[str, Any]:
         """Return the JSON Schema 2020-12 of the json-doc form."""
-        return json_schema(link(self.using(**options) if options else self), context, asked=self)
+        node = engine.link(self.using(**options) if options else self)
+        return engine.json_schema(node, context, asked=self)
 
 
 def _passing(method: Callable[..., _R], options: _Named, context: _Named) -> Callable[..., _R]:

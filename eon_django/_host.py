@@ -5,6 +5,7 @@ That may be in the middle of the import of any module here that needs eon, so th
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import Any
 
 from django.apps import apps
@@ -35,6 +36,7 @@ def _install() -> None:
         unwrap=_unwrap,
         lazy_text=(Promise,),
         identify=_identify,
+        built_ins=lambda: import_module("eon_django.types"),
         discover=_discover_types,
         debug=lambda: settings.DEBUG,
     )

@@ -37,11 +37,6 @@ def meta_rules(cls: type) -> tuple[Rule, ...]:
     return tuple(dict.fromkeys(rules))
 
 
-def is_declaring(model: Any) -> bool:
-    has_decl = getattr(model, "eon_decl", None) is not None
-    return has_decl or getattr(model, "eon_rules", None) is not None
-
-
 def model_names(model: type[models.Model]) -> dict[str, str]:
     return {name: name for name in (*columns(model), *relations(model), PK)}
 

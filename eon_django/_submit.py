@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from django.db import models
@@ -17,18 +16,9 @@ if TYPE_CHECKING:
 _KEY = "_eon_submit"
 
 
-@dataclass
 class Submit:
     """It stays on the instance from the form's first change until the instance is cleaned."""
 
-    #: The row before the form changed it.
-    before: models.Model
-    #: The columns that the form has set.
-    assigned: set[str] = field(default_factory=set)
-    #: By column, an attribute that the form's types gave, and the value that it stands for.
-    checked: dict[str, tuple[Any, Any]] = field(default_factory=dict)
-    #: The fields that failed in the form, or were skipped.
-    failed: set[str] = field(default_factory=set)
     memo: Memo | None = None
     context: Layer = dict
     #: Gives the names that the form does not show, if the form is known.
@@ -37,6 +27,16 @@ class Submit:
     fields: Any = None
     #: The row before the form was cleaned for the first time.
     original: models.Model | None = None
+
+    def __init__(self, before: models.Model) -> None:
+        #: The row before the form changed it.
+        self.before = before
+        #: The columns that the form has set.
+        self.assigned: set[str] = set()
+        #: By column, an attribute that the form's types gave, and the value that it stands for.
+        self.checked: dict[str, tuple[Any, Any]] = {}
+        #: The fields that failed in the form, or were skipped.
+        self.failed: set[str] = set()
 
 
 def begin_submit(instance: models.Model) -> Submit:

@@ -53,6 +53,12 @@ def all_uses() -> list[Use]:
     return [use for find in _finders for use in find()]
 
 
+def is_declaring(model: Any) -> bool:
+    """Return whether a model, or a row, has a decl or rules."""
+    has_decl = getattr(model, "eon_decl", None) is not None
+    return has_decl or getattr(model, "eon_rules", None) is not None
+
+
 def is_lasting(cls: type) -> bool:
     """Return whether a module holds a class, which a function or the admin makes only to use."""
     found: Any = sys.modules.get(cls.__module__)

@@ -1,6 +1,5 @@
 """The app that ties eon to Django."""
 
-import sys
 from typing import Any
 
 from django.apps import AppConfig
@@ -20,13 +19,10 @@ class EonConfig(AppConfig):
     def import_models(self) -> None:
         # Before any app's ready(): the admin's imports forms, which may ask for types by name.
         import_after("eon", "eon_django._host")
-        import_after("eon.types", "eon_django.types")
         super().import_models()
 
     def ready(self) -> None:
         autodiscover_modules("eon_types")
-        if hooks := sys.modules.get("eon_django.models._form_hooks"):  # Some model declares.
-            hooks.disconnect_unread()
         checks.register(_run_checks, "eon")
         import_after("rest_framework.serializers", "eon_django._stock_serializers")
         import_after("drf_spectacular.openapi", "eon_django.rest._openapi")

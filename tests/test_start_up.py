@@ -5,6 +5,8 @@ import sys
 
 import pytest
 
+import eon
+
 SETUP = """
 import sys, django
 from django.conf import settings
@@ -75,4 +77,94 @@ def test_eon_follows_django_whichever_import_brings_it(first):
         f"{SETUP}settings.EON = {{'MAX_DEPTH': 5}}\n"
         f"import {first}, eon\n"
         "assert eon.get_limits().max_depth == 5 and 'eon_django.primary_key' in eon.registry"
+    )
+
+
+DECLARE = """
+from django import forms
+from django.db import models
+import eon
+from eon.rules import Required
+from eon.types import Choice, Date, Integer, ListOf, Optional, String
+from eon_django.models import EonModelMixin
+
+class Guest(eon.Rec):
+    fields = {"name": String, "ages": Optional(ListOf(Integer | None)), "meal": Choice(["veg"])}
+
+class Stay(EonModelMixin, models.Model):
+    start, end = models.DateField(), models.DateField()
+    note = models.TextField(blank=True)
+    eon_decl = {"end": Date(min=eon.Ref("start"))}
+    eon_rules = [Required("note", when={"start": "2026-12-24"})]
+    class Meta:
+        app_label = "eon_django"
+
+assert "eon._engine.linker" not in sys.modules and "eon.adapters" not in sys.modules
+"""
+BACKWARDS = '{"start": "2026-03-02", "end": "2026-03-01"}'
+FIRST_USES = {
+    "made fields": "errors = forms.modelform_factory(Stay, fields='__all__')(sent).errors",
+    "declared fields": """
+class Own(forms.ModelForm):
+    start, end = forms.DateField(), forms.DateField()
+    class Meta:
+        model, fields = Stay, ["start", "end"]
+errors = Own(sent).errors
+""",
+    "after a replaced decl": """
+from unittest import mock
+with mock.patch.multiple(Stay, eon_decl={}, eon_rules=None):
+    assert forms.modelform_factory(Stay, fields="__all__")(sent).is_valid()
+form = forms.modelform_factory(Stay, fields="__all__")(sent)
+assert form.fields["end"].type == Stay.eon_decl["end"]
+errors = form.errors
+""",
+    "model": """
+try:
+    Stay(**sent).full_clean()
+except forms.ValidationError as error:
+    errors = error.message_dict
+""",
+}
+
+
+@pytest.mark.parametrize("use", FIRST_USES)
+def test_declaring_does_not_import_the_checker_and_the_first_use_does(use):
+    run(f"{SETUP}{DECLARE}sent = {BACKWARDS}\n{FIRST_USES[use]}\nassert list(errors) == ['end']")
+
+
+@pytest.mark.parametrize(
+    "name", ["eon.Rec", "eon.Shortcut", "eon.check_obj", "eon.types.SetOf", "eon.types.Duration"]
+)
+def test_the_registry_is_the_same_whichever_name_is_used_first(name):
+    names = sorted(name for name, cls in eon.registry.items() if cls.__module__.startswith("eon."))
+    run(f"import eon.types\n{name}\nassert list(eon.registry) == {names}")
+
+
+def test_names_that_are_imported_on_demand_are_listed():
+    run("import eon.types\nassert {'Rec', 'Prim'} <= {*dir(eon)} and 'Date' in dir(eon.types)")
+    with pytest.raises(AttributeError, match="'eon' has no attribute 'Record'"):
+        eon.Record  # noqa: B018
+
+
+def test_threads_may_race_for_the_first_use():
+    run(
+        SETUP
+        + DECLARE
+        + f"""
+from concurrent.futures import ThreadPoolExecutor
+sys.setswitchinterval(1e-5)
+uses = [
+    lambda: not forms.modelform_factory(Stay, fields="__all__")({BACKWARDS}).is_valid(),
+    lambda: Stay(start="2026-03-01", end="2026-03-02").full_clean() is None,
+    lambda: Integer().check("1") == 1,
+    lambda: Integer().diff(1, 2),
+    lambda: eon.check_obj({{"day": "2026-03-01"}}, {{"day": "date"}}),
+    lambda: eon.apply_patch([1], []) == [1],
+    lambda: eon.from_json(Date().to_json()) == Date(),
+    lambda: "eon_django.primary_key" in eon.registry,
+]
+with ThreadPoolExecutor(len(uses)) as pool:
+    assert all(pool.map(lambda use: use(), uses))
+"""
     )

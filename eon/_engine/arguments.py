@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from eon._engine.needs import Inputs, Need, Origin
+from eon._engine.needs import Inputs, Need, Origin, Slot
 from eon._engine.rejection import CRASHES, Rejected, from_callback, reject
 from eon._errors import DeclError
 from eon._host import host
 from eon._markers import ABSENT, FAILED
-from eon._parameters import Context, Param, Params, Ref, Slot, values_class
+from eon._parameters import Context, Param, Params, Ref, values_class
 from eon._suggestions import nearest
 from eon._warnings import warn_once
 

@@ -12,13 +12,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from eon._engine.modes import Run
-from eon._engine.needs import Inputs, Route
+from eon._engine.needs import Inputs, Partial, Route
 from eon._engine.nodes.node import Node
 from eon._engine.nodes.record import RecordNode, is_record
 from eon._engine.rejection import Rejected, note
 from eon._engine.rules import part_sent
 from eon._host import host
-from eon._markers import ABSENT, FAILED, Partial
+from eon._markers import ABSENT, FAILED
 from eon.rules._rule import Rule
 
 #: What `Type.read` is reading, where that is not new input: `STORED`, or a patched `Side`.

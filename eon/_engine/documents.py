@@ -14,13 +14,11 @@ from uuid import UUID
 from eon._engine.rejection import Rejected, note, reject, too_deep
 from eon._host import host
 from eon._messages import _
+from eon._terms import LONG_NUMBER, NOT_FINITE, UNFIT_TEXT, is_fit_text, is_long_integer
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
 
-UNFIT_TEXT = _("Must not contain a NUL character or a lone surrogate.")
-LONG_NUMBER = _("Must be a number of at most {limit} characters.")
-NOT_FINITE = _("Must be a finite number.")
 TEXT_KEYS = _("Keys must be text.")
 _NOT_JSON = _("Must be JSON data: an object, a list, text, a number, true, false or null.")
 _BSON_INTEGER = _(
@@ -29,36 +27,7 @@ _BSON_INTEGER = _(
 )
 _BSON_REFERENCE = _("BSON would read an object with the keys $ref and $id back as a reference.")
 
-_UNFIT = re.compile("[\0\ud800-\udfff]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_KINDS = {
-    type(None): "null",
-    bool: "boolean",
-    int: "number",
-    float: "number",
-    str: "string",
-    list: "array",
-    tuple: "array",
-    Mapping: "object",
-}
-
-
-def json_kind(term: Any) -> str | None:
-    """Return the JSON type of a term, with integers among the numbers."""
-    if isinstance(term, host.lazy_text):
-        return "string"
-    return next((kind for cls, kind in _KINDS.items() if isinstance(term, cls)), None)
-
-
-def is_fit_text(text: str) -> bool:
-    """Return whether every database and encoding can take a text."""
-    return text.isprintable() or not _UNFIT.search(text)
-
-
-def is_long_integer(number: int) -> bool:
-    limit = host.limits.max_number_length
-    # Three bits make less than a digit, so most numbers are spared the power.
-    return number.bit_length() > 3 * limit and not -(10 ** (limit - 1)) < number < 10**limit
 
 
 def copy_json(type: Declaration, term: Any, depth_left: int, *, any_text: bool = False) -> Any:
@@ -135,18 +104,3 @@ def require_bson(type: Declaration, term: Any) -> None:
             rejected = note(rejected, key, child)
     if rejected is not None:
         raise rejected
-
-
-def has_colliding_hashes(items: Any) -> bool:
-    """Return whether a set of these items would take quadratic time to build.
-
-    The hashes of numbers are not randomized, so a sender can make them all the same.
-    """
-    seen: dict[int, list[Any]] = {}
-    for item in items:
-        alike = seen.setdefault(hash(item), [])
-        if item not in alike:
-            alike.append(item)
-            if len(alike) > 32:
-                return True
-    return False

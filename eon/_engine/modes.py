@@ -104,3 +104,7 @@ class Run:
 
     def but(self, **changes: Any) -> Run:
         return Run(**{name: getattr(self, name) for name in self.__slots__} | changes)
+
+
+PYTHON_INPUT = Run(wire=False)
+WIRE_INPUT = Run()

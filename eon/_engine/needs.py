@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Hashable, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from eon._errors import DeclError, Path, format_path
-from eon._markers import ABSENT, FAILED, Partial
-from eon._parameters import Slot
+from eon._markers import ABSENT, FAILED
 from eon._suggestions import nearest
 from eon._warnings import warn_once
 
@@ -15,6 +14,23 @@ if TYPE_CHECKING:
     from eon._declaration import Declaration
 
 _JSON = (str, bool, int, float, list)
+
+
+class Slot(NamedTuple):
+    """Stands for a constant argument in a plan that is shared by all decls of one shape."""
+
+    number: int
+
+
+class Partial(NamedTuple):
+    """A record that failed. A dotted name can still reach those of its fields that passed."""
+
+    #: Gives a field's value, ``None``, `FAILED` or another `Partial`.
+    get: Callable[[str], Any]
+    #: The record's node and its inputs, where rules about a change have yet to judge it.
+    record: Any = None
+    #: The whole value, if only ``validate()`` has refused it.
+    refused: Any = None
 
 
 class Need(NamedTuple):

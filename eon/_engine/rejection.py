@@ -11,19 +11,12 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Protocol
 
-from eon._errors import (
-    CheckError,
-    DeclError,
-    Invalid,
-    Issue,
-    Path,
-    describe_crash,
-    format_path,
-    show_key,
-)
+from eon._engine.withheld import Withheld
+from eon._errors import DeclError, Invalid, Path, describe_crash, format_path, show_key
 from eon._host import host
+from eon._issues import CheckError, Issue
 from eon._markers import ABSENT, FAILED
-from eon._messages import DISCREET_MESSAGES, Withheld, _, dates_in, placeholders, render
+from eon._messages import DISCREET_MESSAGES, _, dates_in, placeholders, render
 from eon._parameters import BadArgument
 from eon._suggestions import nearest
 

@@ -16,9 +16,9 @@ from eon._engine.nodes.composite import CompositeNode
 from eon._engine.nodes.node import Node, is_password
 from eon._engine.nodes.record import RecordNode
 from eon._engine.rejection import Rejected
+from eon._engine.withheld import Withheld
 from eon._errors import Path, show_key
 from eon._markers import ABSENT
-from eon._messages import Withheld
 
 if TYPE_CHECKING:
     from eon._engine.plan import Field, Fields

@@ -17,8 +17,8 @@ from typing import TYPE_CHECKING, Any
 
 from eon._declaration import Declaration
 from eon._engine.linker import link
-from eon._engine.needs import Inputs, Need
-from eon._parameters import Context, Ref, Slot
+from eon._engine.needs import Inputs, Need, Slot
+from eon._parameters import Context, Ref
 
 if TYPE_CHECKING:
     from eon._engine.nodes.node import Node

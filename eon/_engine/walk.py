@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 from eon._engine.memo import Memo
 from eon._engine.merging import Whole
 from eon._engine.modes import Run
-from eon._engine.needs import Inputs
+from eon._engine.needs import Inputs, Partial
 from eon._engine.plan import Field, Fields
 from eon._engine.rejection import Rejected, note
 from eon._equality import same
-from eon._markers import ABSENT, FAILED, Partial
+from eon._markers import ABSENT, FAILED
 from eon._spelling import Spelling
 
 

@@ -7,12 +7,13 @@ from eon._engine.batches import Batch
 from eon._engine.change import loading
 from eon._engine.memo import Memo
 from eon._engine.merging import Whole
+from eon._engine.needs import Partial
 from eon._engine.subjects import Facts
 from eon._engine.tracing import Visit
 from eon._engine.walk import Checked, Converted, Sent
 from eon._errors import describe_crash
 from eon._form_text import form_text
-from eon._markers import ABSENT, FAILED, Partial
+from eon._markers import ABSENT, FAILED
 from eon._pasted import plain_text
 from eon._specs import Data, TypeOf
 from eon._spelling import Spelling

@@ -18,8 +18,8 @@ from eon._engine.rules import EVERYTHING
 from eon._engine.secrets import SecretNames
 from eon._engine.shapes import shared
 from eon._engine.tracing import Tracer, Visit
-from eon._errors import CheckError, Issue
 from eon._host import host
+from eon._issues import CheckError, Issue
 from eon._markers import ABSENT
 from eon._parameters import Params
 from eon._specs import Spec, as_type

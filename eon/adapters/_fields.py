@@ -8,7 +8,7 @@ from typing import Any
 
 from eon._engine.change import Side, joined, judge_change, may_judge_change
 from eon._engine.modes import DUMP, Run
-from eon._engine.needs import Inputs
+from eon._engine.needs import Inputs, Partial
 from eon._engine.nodes.node import Node
 from eon._engine.nodes.rec import RecNode
 from eon._engine.nodes.record import RecordNode
@@ -18,7 +18,7 @@ from eon._engine.secrets import SecretNames, Secrets
 from eon._engine.walk import BaseWalk, Converted, Sent
 from eon._errors import DeclError
 from eon._host import host
-from eon._markers import ABSENT, FAILED, Partial
+from eon._markers import ABSENT, FAILED
 
 
 class FieldCheck:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from eon._engine.merging import overlay
-from eon._errors import CheckError, Issue, Path
+from eon._errors import Path
 from eon._host import host
+from eon._issues import CheckError, Issue
 from eon._markers import ABSENT
 from eon._messages import _, render
 from eon.adapters._description import Description

@@ -14,8 +14,8 @@ from eon._engine.plan import Field
 from eon._engine.rejection import Rejected
 from eon._engine.secrets import KeySecrets
 from eon._engine.walk import BaseWalk
-from eon._errors import CheckError, Issue
 from eon._host import host
+from eon._issues import CheckError, Issue
 from eon._markers import ABSENT, FAILED
 from eon._spelling import Spelling
 from eon._warnings import warn_once

@@ -11,7 +11,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.batches import Batch
-from eon._engine.documents import is_fit_text, json_kind
 from eon._equality import fingerprint, same
 from eon._errors import DeclError
 from eon._markers import ABSENT
@@ -20,6 +19,7 @@ from eon._parameters import Context, Params, Ref
 from eon._pasted import plain_text, strip_invisible
 from eon._prim import Prim
 from eon._registry import register
+from eon._terms import is_fit_text, json_kind
 from eon.types._constraints import flag, option
 
 if TYPE_CHECKING:

@@ -6,10 +6,7 @@ import json
 from collections.abc import Iterable, Mapping, Set
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
-from eon._engine.documents import has_colliding_hashes
-from eon._engine.nodes.containers import MapNode, TupleNode, require_hashable
-from eon._engine.nodes.lists import ListNode
-from eon._engine.nodes.tagged import TaggedNode
+from eon._engine import engine
 from eon._equality import fingerprint
 from eon._errors import DeclError, Invalid
 from eon._kinds import List
@@ -17,6 +14,7 @@ from eon._markers import ABSENT
 from eon._messages import _
 from eon._registry import register
 from eon._specs import Data, Spec, TypeOf, as_fields, as_type
+from eon._terms import has_colliding_hashes
 from eon._type import Type
 from eon.types._choices import Choice, Literal
 from eon.types._constraints import check_length, flag, lengths
@@ -95,12 +93,6 @@ class ListOf(_Sized[list[_V]]):
         return super().schema(params) | {"uniqueItems": params["unique"] or None}
 
 
-class _SetNode(ListNode):
-    def settle(self) -> None:
-        if self.body is not None:
-            require_hashable(self.body, self.type, "the items of a set")
-
-
 @register
 class SetOf(_Sized[set[_V]]):
     """A set, written as a sorted list. An item that is sent twice counts once."""
@@ -145,7 +137,7 @@ class SetOf(_Sized[set[_V]]):
 
     def _make_node(self) -> Node:
         static = type(self).element_type is List.element_type
-        return _SetNode(self, body=self._element() if static else None, has_rule=True)
+        return engine.SetNode(self, body=self._element() if static else None, has_rule=True)
 
 
 @register
@@ -161,7 +153,7 @@ class TupleOf(Type[tuple[Any, ...]]):
         super().__init__(**args)
 
     def _make_node(self) -> Node:
-        return TupleNode(self, self._parts["items"])
+        return engine.TupleNode(self, self._parts["items"])
 
 
 @register
@@ -193,7 +185,7 @@ class MapOf(Type[dict[_K, _V]]):
         return {"minProperties": params["min_length"], "maxProperties": params["max_length"]}
 
     def _make_node(self) -> Node:
-        return MapNode(self, self._parts["key"], self._parts["value"])
+        return engine.MapNode(self, self._parts["key"], self._parts["value"])
 
 
 @register
@@ -220,4 +212,6 @@ class Tagged(Type[dict[str, Any]]):
             name: variant._resolved._extended({tag: Literal(name)})
             for name, variant in variants.items()
         }
-        return TaggedNode(self, tag, Choice(list(variants), messages=self._overrides), tagged)
+        return engine.TaggedNode(
+            self, tag, Choice(list(variants), messages=self._overrides), tagged
+        )

@@ -9,11 +9,11 @@ from collections.abc import Callable, Mapping
 from datetime import date, time
 from typing import TYPE_CHECKING, Any
 
-from eon._engine.documents import UNFIT_TEXT, is_fit_text
 from eon._errors import Invalid
 from eon._messages import _
 from eon._parameters import KeywordParam, Param, Params
 from eon._pasted import plain_text
+from eon._terms import UNFIT_TEXT, is_fit_text
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration

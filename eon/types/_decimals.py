@@ -8,13 +8,13 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from eon._engine.documents import is_long_integer
 from eon._errors import Invalid
 from eon._form_text import MaybeThousands
 from eon._host import host
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
+from eon._terms import is_long_integer
 from eon.types._bson import bson_module
 from eon.types._constraints import (
     bound_notes,

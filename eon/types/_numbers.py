@@ -7,13 +7,13 @@ import math
 import re
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from eon._engine.documents import LONG_NUMBER, NOT_FINITE, is_long_integer
 from eon._equality import same
 from eon._errors import Invalid
 from eon._host import host
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
+from eon._terms import LONG_NUMBER, NOT_FINITE, is_long_integer
 from eon.types._constraints import (
     bounds,
     bounds_shortcut,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import base64
 import typing
 
-from eon._engine.nodes.prim import AnyNode
+from eon._engine import engine
 from eon._messages import _
 from eon._prim import Prim
 from eon._registry import register
@@ -32,7 +32,7 @@ class Any(Prim[typing.Any]):
         return True
 
     def _make_node(self) -> Node:
-        return AnyNode(self)
+        return engine.AnyNode(self)
 
 
 @register

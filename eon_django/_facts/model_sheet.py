@@ -12,8 +12,8 @@ from eon_django._columns import columns
 from eon_django._decls import model_record
 from eon_django._facts.spelling import failure
 from eon_django._facts.structure import Sentence, Structure
-from eon_django._model_rules import is_declaring, model_rules
-from eon_django._uses import all_uses
+from eon_django._model_rules import model_rules
+from eon_django._uses import all_uses, is_declaring
 
 
 class ModelSheet:

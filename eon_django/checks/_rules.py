@@ -17,9 +17,9 @@ import eon
 from eon.adapters import Decl, Plan, Rules, describe
 from eon_django._columns import DocumentColumn, columns
 from eon_django._decls import NO_RECORD, model_plan, model_record
-from eon_django._model_rules import class_rules, is_declaring, meta_rules, model_names, model_rules
+from eon_django._model_rules import class_rules, meta_rules, model_names, model_rules
 from eon_django._relations import relations
-from eon_django._uses import subclasses
+from eon_django._uses import is_declaring, subclasses
 from eon_django.checks._classes import Apps, is_in, label, meta_option, model_of, project_classes
 from eon_django.checks._decls import may_add_form_fields
 from eon_django.checks._serializers import writable_sources

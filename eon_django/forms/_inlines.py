@@ -8,8 +8,9 @@ from typing import Any
 from django import forms
 
 from eon.adapters import FAILED
-from eon_django._model_rules import is_declaring, model_rules
+from eon_django._model_rules import model_rules
 from eon_django._relations import Relation, relations
+from eon_django._uses import is_declaring
 from eon_django.forms._clean_eon_form import EonFormWalk
 from eon_django.forms._form_rules import instance_rules
 from eon_django.forms._form_state import form_state

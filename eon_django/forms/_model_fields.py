@@ -19,9 +19,9 @@ import eon
 from eon.adapters import ABSENT, Binding, Description
 from eon_django._columns import Column, DocumentColumn, is_empty, to_column
 from eon_django._decls import model_plan, model_record
-from eon_django._model_rules import is_declaring
 from eon_django._storable import require_storable
 from eon_django._stored import as_saved
+from eon_django._uses import is_declaring
 from eon_django._wrapped import unwrapped
 from eon_django.forms._base_field import TypedField
 from eon_django.forms._copying import copy_field

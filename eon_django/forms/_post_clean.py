@@ -9,8 +9,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from eon_django._model_rules import is_declaring, model_rules
+from eon_django._model_rules import model_rules
 from eon_django._submit import Submit, begin_submit, end_submit
+from eon_django._uses import is_declaring
 from eon_django.forms._untouched import restore_untouched, watched_columns
 
 if TYPE_CHECKING:

@@ -12,20 +12,18 @@ from django.db import models
 
 from eon_django._columns import DocumentColumn, columns
 from eon_django._decls import NO_RECORD, declared_record, model_record
-from eon_django._model_rules import is_declaring, model_rules
+from eon_django._model_rules import model_rules
 from eon_django._row_shortcut import row_shortcut
 from eon_django._uses import Use
-from eon_django.models._form_hooks import connect_columns, disconnect_copy
+from eon_django.models._cleaning import RowCleaning
 from eon_django.models._validator import EonValidator
 
-__all__ = ["clean_fields", "connect_forms", "row_shortcut", "uses"]
+__all__ = ["clean_fields", "row_shortcut", "uses"]
 
 
 def clean_fields(
     row: models.Model, stock: Callable[..., None], exclude: Collection[str] | None
 ) -> None:
-    from eon_django.models._cleaning import RowCleaning  # Not needed at start-up.
-
     record = model_record(type(row)) or NO_RECORD
     if record is NO_RECORD and not model_rules(type(row)):
         return stock(exclude=exclude)
@@ -42,13 +40,6 @@ def clean_fields(
     if errors:
         raise ValidationError(errors)
     return None
-
-
-def connect_forms(model: type[models.Model], has_mixin: bool) -> None:
-    for column in model._meta.local_fields:
-        disconnect_copy(column)
-    if has_mixin and is_declaring(model):
-        connect_columns(model)
 
 
 def _model_spec(model: type[models.Model]) -> Any:

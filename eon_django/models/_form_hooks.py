@@ -2,30 +2,39 @@
 
 Two public methods are replaced on each column object that they read, and one on its model's
 ``_meta``. No class is changed.
+
+Which columns they read, only the checker can tell, and start-up does without it. So all are hooked,
+and one that is not read gets its own methods back when a form first comes to it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from operator import is_not
+from typing import TYPE_CHECKING, Any
 
 from django.apps import apps
-from django.core.exceptions import ImproperlyConfigured
 from django.db import models
 
-import eon
-from eon_django._columns import Column, columns
-from eon_django._decls import Record, model_plan, model_record
-from eon_django._expressions import input_columns
-from eon_django._model_rules import PK, bound_rules, class_rules, is_declaring, model_rules
 from eon_django._submit import begin_submit
+from eon_django._uses import is_declaring
 
-_HOOKS = ("formfield", "save_form_data")
+if TYPE_CHECKING:
+    from eon_django._columns import Column
+
+#: On a hooked column that is not yet known to be read, the models that may read it, with
+#: what they declared.
+_READERS = "_eon_possible_readers"
+_HOOKS = ("formfield", "save_form_data", _READERS)
 
 
-def connect_columns(model: type[models.Model]) -> None:
-    """Hook a new model's columns; all of them, until `disconnect_unread` knows which are read."""
+def connect_forms(model: type[models.Model], has_mixin: bool) -> None:
+    """Hook a new model's columns."""
+    for column in model._meta.local_fields:
+        _disconnect_copy(column)
+    if not (has_mixin and is_declaring(model)):
+        return
     for base in model.__mro__:
         if (options := vars(base).get("_meta")) is not None and not options.abstract:
             add_field = vars(options).get("add_field", options.add_field)
@@ -35,8 +44,11 @@ def connect_columns(model: type[models.Model]) -> None:
 
 def _add_field(model: type[models.Model], add: Any, field: Any, *args: Any, **kwargs: Any) -> None:
     """Follow a library that adds a column later, such as a copy of another for each language."""
+    from eon_django._decls import model_plan
+    from eon_django._model_rules import bound_rules
+
     add(field, *args, **kwargs)
-    if (original := disconnect_copy(field)) is not None and original.model is field.model:
+    if (original := _disconnect_copy(field)) is not None and original.model is field.model:
         owner: Any = field.model
         owner._eon_copies = {**getattr(owner, "_eon_copies", {}), field.name: original.name}
     model_plan.cache_clear()
@@ -44,7 +56,30 @@ def _add_field(model: type[models.Model], add: Any, field: Any, *args: Any, **kw
     _connect(model)
 
 
-def disconnect_copy(column: Column) -> Column | None:
+def _connect(model: type[models.Model]) -> None:
+    declared = _declared(model)
+    for column in (*model._meta.concrete_fields, *model._meta.many_to_many):
+        own = vars(column)
+        if "formfield" not in own:
+            own[_READERS] = {}
+            own["formfield"] = partial(_formfield, column, column.formfield)
+            if not column.many_to_many:  # That is saved long after the form is cleaned.
+                own["save_form_data"] = partial(_save_form_data, column, column.save_form_data)
+        if (readers := own.get(_READERS)) is not None:
+            own[_READERS] = {model: declared, **readers}
+
+
+def _declared(model: type[models.Model]) -> list[Any]:
+    return [vars(base).get(name) for base in model.__mro__ for name in ("eon_decl", "eon_rules")]
+
+
+def _disconnect(column: Column) -> None:
+    if getattr(vars(column).get("formfield"), "func", None) is _formfield:
+        for name in _HOOKS:
+            vars(column).pop(name, None)
+
+
+def _disconnect_copy(column: Column) -> Column | None:
     """Take from a copy of a column the hooks that came with it, and return the original."""
     hook: Any = vars(column).get("formfield")
     if getattr(hook, "func", None) is not _formfield or hook.args[0] is column:
@@ -54,96 +89,31 @@ def disconnect_copy(column: Column) -> Column | None:
     return original
 
 
-def _connect(model: type[models.Model]) -> None:
-    for column in _read_columns(model):
-        if "formfield" not in vars(column):
-            vars(column)["formfield"] = partial(_formfield, column, column.formfield)
-            if not column.many_to_many:  # That is saved long after the form is cleaned.
-                save = partial(_save_form_data, column, column.save_form_data)
-                vars(column)["save_form_data"] = save
+def _stays_hooked(column: Column) -> bool:
+    """Return whether a column is read, and take the hooks from one that is not."""
+    if (readers := column.__dict__.get(_READERS)) is None:
+        return True
+    if any(any(map(is_not, old, _declared(model))) for model, old in readers.items()):
+        return True  # A test may have replaced a decl, and will put it back.
+    from eon_django.models._read_columns import read_columns
 
-
-def disconnect_unread() -> None:
-    every = apps.get_models(include_swapped=True)
-    typed = [model for model in every if is_declaring(model)]
-    read = {id(column) for model in typed for column in _read_columns(model)}
-    for column in (column for model in typed for column in _all_columns(model)):
-        if id(column) not in read:
-            _disconnect(column)
-
-
-def _disconnect(column: Column) -> None:
-    if getattr(vars(column).get("formfield"), "func", None) is _formfield:
-        for name in _HOOKS:
-            vars(column).pop(name, None)
-
-
-def _all_columns(model: type[models.Model]) -> list[Any]:
-    return [*model._meta.concrete_fields, *model._meta.many_to_many]
-
-
-def _read_columns(model: type[models.Model]) -> Iterable[Column]:
-    return [*_read_by_types(model), *_read_by_rules(model)]
-
-
-def _read_by_rules(model: type[models.Model]) -> Iterable[Column]:
-    """A rule that reads related rows or the context needs the form, whichever columns it has."""
-    try:
-        record = model_record(model)
-        if not (class_rules(model) or (record and record.description.rules)):
-            return ()
-        rules = model_rules(model) if apps.models_ready else None
-    except (eon.DeclError, ImproperlyConfigured):
-        rules = None  # A system check will report it.
-    named = columns(model)
-    if rules is None or rules.keys - {*named, PK} or any(rule.context for rule in rules.all):
-        return _all_columns(model)
-    read = [named[key] for key in rules.keys - {PK}]
-    return _all_columns(model) if any(column.generated for column in read) else read
-
-
-def _read_by_types(model: type[models.Model]) -> Iterable[Column]:
-    named = columns(model)
-    try:
-        record = model_record(model)
-        if record is None:
-            return ()
-        taken = model_plan(model, record).taken
-        read = [named[name] for name in (*record.fields, *taken)]
-        generated = [column for column in read if column.generated]
-        if _needs_the_form(record, [named[name] for name in taken]) or (
-            generated and not apps.models_ready
-        ):
-            return named.values()
-    except (eon.DeclError, ImproperlyConfigured):
-        return named.values()  # A name is not registered yet, or a system check will report it.
-    for column in read:
-        read += set(input_columns(column)).difference(read) if column.generated else ()
-    return read
-
-
-def _needs_the_form(record: Record, taken: list[Column]) -> bool:
-    """Return whether a form must be reached even if it has none of the columns that are read.
-
-    The admin's context comes by the form. And a formset saves only forms that changed, so it must
-    be told when an inline's parent has made a project's type convert a column anew.
-    """
-    types = record.description.types()
-    converts = any(
-        issubclass(cls, eon.Prim) and not cls.__module__.startswith(("eon.", "eon_django."))
-        for cls in types
-    )
-    by_relation = any(column.is_relation for column in taken)
-    return bool(record.description.context) or (converts and by_relation)
+    if not any(each is column for model in readers for each in read_columns(model)):
+        _disconnect(column)
+        return False
+    if apps.models_ready:  # Until then, a column counts as read wherever there is doubt.
+        vars(column).pop(_READERS, None)
+    return True
 
 
 def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
-    from eon_django.forms._model_fields import column_formfield  # Not needed at start-up.
+    if not _stays_hooked(column):
+        return formfield(**kwargs)
+    from eon_django.forms._model_fields import column_formfield
 
     return column_formfield(column, formfield, **kwargs)
 
 
 def _save_form_data(column: Column, save: Callable[..., Any], instance: Any, data: Any) -> None:
-    if is_declaring(instance):
+    if _stays_hooked(column) and is_declaring(instance):
         begin_submit(instance).assigned.add(column.name)
     save(instance, data)

@@ -12,6 +12,7 @@ from django.dispatch import receiver
 
 from eon_django._submit import end_submit
 from eon_django._uses import Use, finder
+from eon_django.models._form_hooks import connect_forms
 
 if TYPE_CHECKING:
     _Base = models.Model
@@ -77,7 +78,7 @@ def _declared() -> Any:
 def _connect_forms(sender: type[models.Model], **kwargs: Any) -> None:
     is_hooked = any("formfield" in vars(column) for column in sender._meta.local_fields)
     if is_hooked or hasattr(sender, "eon_decl") or hasattr(sender, "eon_rules"):
-        _declared().connect_forms(sender, issubclass(sender, EonModelMixin))
+        connect_forms(sender, issubclass(sender, EonModelMixin))
 
 
 @finder

@@ -279,3 +279,8 @@ def test_a_pattern_for_words_takes_every_script_in_the_schema_too():
 )
 def test_a_bound_that_no_keyword_can_state_is_described(type, words):
     assert type.json_schema()["description"] == words
+
+
+def test_every_space_is_trimmed_from_text_that_is_not_ascii():
+    spaces = "".join(filter(str.isspace, map(chr, range(0x110000))))
+    assert t.String().check(f"{spaces}é{spaces}") == "é"

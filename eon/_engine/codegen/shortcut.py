@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from string import Formatter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from eon._parameters import Context, Slot
+from eon._engine.needs import Slot
+from eon._parameters import Context
 
 if TYPE_CHECKING:
     from eon._engine.arguments import Arguments

@@ -6,17 +6,18 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from eon._engine.documents import TEXT_KEYS, has_colliding_hashes
+from eon._engine.documents import TEXT_KEYS
 from eon._engine.modes import READ, Mode, Op, Run
 from eon._engine.modes import mode as get_mode
-from eon._engine.nodes.lists import NOT_A_LIST
+from eon._engine.nodes.lists import ListNode
 from eon._engine.nodes.node import Link, Node, Parts, note_item, refresh_items
 from eon._engine.nodes.record import not_an_object, open_record
 from eon._engine.rejection import Rejected, from_callback, reject, too_deep
 from eon._equality import same
 from eon._errors import DeclError
 from eon._markers import FAILED
-from eon._messages import _
+from eon._messages import NOT_A_LIST, _
+from eon._terms import has_colliding_hashes
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -194,3 +195,9 @@ class MapNode(Node):
             "propertyNames": schemas.of(self.keys, inputs) if textual else None,
             "additionalProperties": schemas.of(self.values, inputs),
         }
+
+
+class SetNode(ListNode):
+    def settle(self) -> None:
+        if self.body is not None:
+            require_hashable(self.body, self.type, "the items of a set")

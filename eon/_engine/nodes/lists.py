@@ -13,7 +13,7 @@ from eon._engine.nodes.composite import CompositeNode
 from eon._engine.nodes.node import Node, Parts, note_item, refresh_items
 from eon._engine.rejection import Rejected, from_callback, reject, too_deep
 from eon._host import host
-from eon._messages import _
+from eon._messages import NOT_A_LIST
 from eon._parameters import Context
 
 if TYPE_CHECKING:
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from eon._engine.needs import Inputs
     from eon._engine.schema import Schemas
     from eon._parameters import Params
-
-NOT_A_LIST = _("Must be a list.")
 
 
 class ListNode(CompositeNode):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from eon._engine.callbacks import DEFERRED, refuse_result
 from eon._engine.codegen.shortcut import inline
 from eon._engine.codegen.source import Expressions, Function, Source
-from eon._engine.documents import copy_json, json_kind
+from eon._engine.documents import copy_json
 from eon._engine.modes import Mode, Op, Run
 from eon._engine.needs import Need
 from eon._engine.nodes.node import Node
@@ -23,6 +23,7 @@ from eon._host import host
 from eon._markers import FAILED
 from eon._messages import _
 from eon._spelling import Spelling
+from eon._terms import json_kind
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from eon._engine.merging import Whole
 from eon._engine.modes import DUMP, READ, Mode, Op, Run
-from eon._engine.needs import Inputs, Need, route
+from eon._engine.needs import Inputs, Need, Partial, route
 from eon._engine.nodes.composite import Body, CompositeNode
 from eon._engine.nodes.node import Node
 from eon._engine.nodes.record import MergingNode, RecordNode, is_record, open_record
@@ -18,7 +18,7 @@ from eon._engine.rejection import Rejected, note
 from eon._engine.shapes import restored
 from eon._equality import same
 from eon._host import host
-from eon._markers import FAILED, Partial
+from eon._markers import FAILED
 
 if TYPE_CHECKING:
     from eon._engine.codegen.source import Expressions, Function, Source

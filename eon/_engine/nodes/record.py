@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from eon._engine.codegen.records import compile_record
-from eon._engine.documents import TEXT_KEYS, json_kind
+from eon._engine.documents import TEXT_KEYS
 from eon._engine.modes import READ, Mode, Op, Run
-from eon._engine.needs import Inputs, Need, Origin, place, route
+from eon._engine.needs import Inputs, Need, Origin, Partial, place, route
 from eon._engine.nodes.node import Link, Node, Parts
 from eon._engine.nodes.unknown_keys import UnknownKeys
 from eon._engine.plan import Field, sources_first
@@ -18,9 +18,10 @@ from eon._engine.rule_schema import with_rules
 from eon._engine.walk import Update
 from eon._errors import DeclError, show_key
 from eon._host import host
-from eon._markers import ABSENT, FAILED, Partial
-from eon._messages import _
+from eon._markers import ABSENT, FAILED
+from eon._messages import NOT_AN_OBJECT
 from eon._objects import new as as_dict
+from eon._terms import json_kind
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from eon._engine.subjects import Subject
 
 _MOST_CLASSES = 32
-NOT_AN_OBJECT = _("Must be an object.")
 
 
 class MergingNode(Node):

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from eon._engine.batches import Batch
 from eon._engine.comparing import equal
-from eon._engine.documents import json_kind
 from eon._engine.modes import DUMP, READ, WRITE, Mode, Op, Run
 from eon._engine.nodes.node import Link, Node
 from eon._engine.nodes.record import RecordNode
@@ -19,6 +18,7 @@ from eon._errors import show_key
 from eon._host import host
 from eon._markers import FAILED
 from eon._messages import _
+from eon._terms import json_kind
 
 if TYPE_CHECKING:
     from eon._declaration import Declaration
