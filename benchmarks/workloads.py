@@ -201,7 +201,7 @@ def scaling(rounds: int) -> Iterator[Comparison]:
 
 def start_up(rounds: int) -> Iterator[Comparison]:
     imports = {
-        "eon": "import eon, eon.types",
+        "eon": "import eon.types\n[getattr(m, n) for m in (eon, eon.types) for n in m.__all__]",
         "pydantic": "from pydantic import BaseModel, Field, create_model",
     }
     took = race_fresh({name: ("", code) for name, code in imports.items()}, rounds)
