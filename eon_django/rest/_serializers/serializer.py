@@ -173,15 +173,21 @@ class EonSerializer(_Serializer[_Instance, _Data], metaclass=EonSerializerMetacl
     def _eon_find_plan(self) -> ClassPlan:
         """Return the class's plan, made anew if it is outdated; or one for this serializer."""
         cls, meta, declared = type(self), getattr(self, "Meta", None), self._declared_fields
+        is_plain = BUILDING.isdisjoint(self.__dict__)
+        kept: ClassPlan | None = cls._eon_cache.get("plan") if is_plain else None
+        if (
+            kept is not None
+            and meta is kept.options.meta
+            and declared is kept.options.declared
+            and kept.snapshot.is_current()
+        ):
+            return kept
         is_shared = (
-            BUILDING.isdisjoint(self.__dict__)
+            is_plain
             and meta is getattr(cls, "Meta", None)
             and declared is cls._declared_fields
             and (meta is None or isinstance(meta, type))
         )
-        kept: ClassPlan | None = cls._eon_cache.get("plan") if is_shared else None
-        if kept is not None and meta is kept.options.meta and kept.snapshot.is_current():
-            return kept
         class_plan = ClassPlan(cls._eon_options_class(cls, meta, declared), is_shared=is_shared)
         if is_shared:
             cls._eon_cache["plan"] = class_plan
