@@ -17,7 +17,7 @@ from django.utils.functional import cached_property
 from eon.adapters import ABSENT, Code, Description, Plan, Rules, compile_shortcut
 from eon_django._columns import DocumentColumn, columns
 from eon_django._decls import NO_RECORD, model_plan, model_record
-from eon_django._submit import current_submit
+from eon_django._submit import SUBMIT
 
 _PLAIN_COLUMNS = frozenset(
     {
@@ -46,8 +46,9 @@ _PLAIN_COLUMNS = frozenset(
 class RowShortcut:
     def __init__(self, model: type[models.Model]) -> None:
         # What to look at again, to notice a decl or a column that is added later.
-        namespaces = [vars(base) for base in model.__mro__ if base not in _STOCK_BASES]
+        namespaces = [vars(base) for base in model.__mro__ if not _is_common(base)]
         self._decls = [(each, each.get("eon_decl")) for each in namespaces]
+        self._options = model._meta
         self._fields = model._meta.concrete_fields
         self._model, self.record = model, model_record(model)
         self.typed = self.record.fields if self.record else {}
@@ -57,7 +58,7 @@ class RowShortcut:
         for namespace, decl in self._decls:
             if namespace.get("eon_decl") is not decl:
                 return False
-        return self._fields is self._model._meta.concrete_fields
+        return self._fields is self._options.concrete_fields
 
     @cached_property
     def _plan(self) -> Plan:
@@ -103,7 +104,7 @@ class RowShortcut:
             return False
         row = instance.__dict__
         # A column that a form leaves out may be converted anew, under the parameters it sends.
-        submit = current_submit(instance)
+        submit = row.get(SUBMIT)
         if submit is not None and (submit.failed or self.sources.keys() - submit.checked.keys()):
             return False
         for key, test, blank in self._tests:
@@ -116,7 +117,9 @@ class RowShortcut:
         return True
 
 
-_STOCK_BASES = frozenset(models.Model.__mro__)
+def _is_common(base: type) -> bool:
+    """Return whether every model with the mixin has a base."""
+    return base in models.Model.__mro__ or base.__module__ == "eon_django.models"
 
 
 def row_shortcut(model: type[models.Model]) -> RowShortcut:

@@ -2,31 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import models
 
 from eon_django._row_copy import copy_row
 
-if TYPE_CHECKING:
-    from eon.adapters import Memo
-    from eon_django._context import Layer
-
-_KEY = "_eon_submit"
+#: Where an instance holds it.
+SUBMIT = "_eon_submit"
 
 
 class Submit:
     """It stays on the instance from the form's first change until the instance is cleaned."""
 
-    memo: Memo | None = None
-    context: Layer = dict
-    #: Gives the names that the form does not show, if the form is known.
-    secrets: Callable[[], Iterable[str]] | None = None
-    #: The form's `RuleFields`, if the form is known.
-    fields: Any = None
-    #: The row before the form was cleaned for the first time.
-    original: models.Model | None = None
+    #: The `FormState` of the form, if that is known.
+    form: Any = None
 
     def __init__(self, before: models.Model) -> None:
         #: The row before the form changed it.
@@ -40,15 +30,15 @@ class Submit:
 
 
 def begin_submit(instance: models.Model) -> Submit:
-    if _KEY not in vars(instance):
-        vars(instance)[_KEY] = Submit(copy_row(instance))
-    submit: Submit = vars(instance)[_KEY]
+    """Start a new submit, in the place of any that was left."""
+    instance.__dict__.pop(SUBMIT, None)
+    submit = instance.__dict__[SUBMIT] = Submit(copy_row(instance))
     return submit
 
 
 def current_submit(instance: models.Model | None) -> Submit | None:
-    return None if instance is None else vars(instance).get(_KEY)
+    return None if instance is None else vars(instance).get(SUBMIT)
 
 
 def end_submit(instance: models.Model) -> None:
-    instance.__dict__.pop(_KEY, None)
+    instance.__dict__.pop(SUBMIT, None)

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from datetime import datetime, tzinfo
+from datetime import date, datetime, tzinfo
+from decimal import Decimal
+from types import NoneType
 from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
+
+#: The usual values that need no change. Reading a setting takes longer than this look-up.
+_TIMELESS = frozenset({bool, date, Decimal, float, int, NoneType, str})
 
 
 def storage_timezone() -> tzinfo | None:
@@ -17,16 +22,14 @@ def storage_timezone() -> tzinfo | None:
 
 def to_django(value: Any) -> Any:
     """Return a checked value as Django is set up to store it. A loaded document is so already."""
-    return (
-        value
-        if settings.USE_TZ or hasattr(type(value), "plain_class")
-        else _each_moment(value, _naive)
-    )
+    if type(value) in _TIMELESS or settings.USE_TZ or hasattr(type(value), "plain_class"):
+        return value
+    return _each_moment(value, _naive)
 
 
 def from_django(value: Any) -> Any:
     """Return what Django stores as eon's value."""
-    return value if settings.USE_TZ else _each_moment(value, _aware)
+    return value if type(value) in _TIMELESS or settings.USE_TZ else _each_moment(value, _aware)
 
 
 def _naive(moment: datetime) -> datetime:

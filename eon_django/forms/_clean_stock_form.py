@@ -34,7 +34,7 @@ class FormWalk(RuleWalk):
         self.state, self.form, self.cleaning = state, state.form, state.cleaning
         self.row = row = state.instance
         model = None if row is None else type(row)
-        super().__init__(state.plan, model, state.context(), self.cleaning.memo)
+        super().__init__(state.plan, model, state.context(), state.memo)
         self.creating = row is not None and row._state.adding
 
     def can_set(self, key: Any) -> bool:

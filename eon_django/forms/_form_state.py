@@ -34,13 +34,13 @@ _Typed = tuple[str, int, eon.Type[Any], bool]
 
 def form_state(form: forms.BaseForm) -> FormState:
     """Return a form's state. A stock form has no hook after its cleaning, so it is given one."""
-    own = vars(form)
-    state: FormState | None = own.get("_eon_state")
+    state: FormState | None = getattr(form, "_eon_state", None)
     if state is None or state.form is not form:
-        state = own["_eon_state"] = FormState(form) if state is None else state.for_copy(form)
+        own: Any = form
+        state = own._eon_state = FormState(form) if state is None else state.for_copy(form)
         if not state.sees_siblings:
-            own["_post_clean"] = partial(post_clean, state, cast("Any", form)._post_clean)
-            own["__reduce_ex__"] = partial(reduce_form, form, form.__reduce_ex__)
+            own._post_clean = partial(post_clean, state, own._post_clean)
+            own.__reduce_ex__ = partial(reduce_form, form, form.__reduce_ex__)
     return state
 
 
@@ -68,9 +68,9 @@ def member(record: Any, key: str) -> Any:
 class Cleaning:
     """What one cleaning of a form has found so far."""
 
-    def __init__(self, errors: Any, memo: Memo) -> None:
+    def __init__(self, errors: Any) -> None:
         #: The errors that the form is gathering, which tell this cleaning from the next.
-        self.errors, self.memo = errors, memo
+        self.errors = errors
         #: By name, what a field returned and the value that this stands for.
         self.checked: dict[str, tuple[Any, Any]] = {}
         #: By name, the term that a typed field read.
@@ -101,7 +101,7 @@ class FormState:
         #: A copy of the instance from before the form changed it, once it has.
         self.before: models.Model | None = None
         self._planned: tuple[list[Any], Plan] | None = None
-        self._cleaning = Cleaning(None, Memo())
+        self._cleaning: Cleaning | None = None
 
     def __deepcopy__(self, memo: Any) -> FormState:
         return self  # `form_state` gives a copy of the form its own.
@@ -159,12 +159,20 @@ class FormState:
 
     @property
     def cleaning(self) -> Cleaning:
-        """The cleaning under way, or the last one. The first knows what `has_changed` has read."""
-        errors, last = vars(self.form)["_errors"], self._cleaning
-        if last.errors is not errors:
-            self._cleaning = Cleaning(errors, last.memo if last.errors is None else Memo())
+        """The cleaning under way, or the last one."""
+        errors, last = self.form._errors, self._cleaning  # type: ignore[attr-defined]
+        if last is not None and last.errors is errors:
+            return last
+        cleaning = self._cleaning = Cleaning(errors)
+        if last is not None and last.errors is not None:
+            vars(self).pop("memo", None)
             self._undo(*last.assigned)
-        return self._cleaning
+        return cleaning
+
+    @cached_property
+    def memo(self) -> Memo:
+        """Each cleaning has its own, and the first knows what `has_changed` has read."""
+        return Memo()
 
     def _undo(self, before: Mapping[str, Any], after: Mapping[str, Any]) -> None:
         """Take back what the last cleaning assigned to the columns that the types read.
@@ -282,9 +290,7 @@ class FormState:
 
         What is shown comes back as a term, so both must get their parameters in the same way.
         """
-        return self.plan.display(
-            self.path(name), self._with_parts, self.context(), self._cleaning.memo
-        )
+        return self.plan.display(self.path(name), self._with_parts, self.context(), self.memo)
 
     def _with_parts(self, name: str) -> Any:
         """Return an initial value; that of a nested record is put together from its fields'."""

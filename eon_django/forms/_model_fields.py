@@ -89,7 +89,8 @@ class ColumnField(EonFormField):
             self.hidden_widget = stock.hidden_widget
 
     def __deepcopy__(self, memo: dict[int, Any]) -> ColumnField:
-        return cast("ColumnField", copy_field(self, memo))
+        twin: ColumnField = copy_field(self, memo)
+        return twin
 
     def _value(self, sent: Any) -> Any:
         value = ABSENT if self._form is None or self.disabled else self._by_shortcut(sent)
@@ -147,7 +148,8 @@ class ColumnField(EonFormField):
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
         state = form_state(form)
-        if (other := self._overridden(state, field_name)) is not None:
+        is_own = state.model and state.model.fields.get(field_name) is self._description
+        if not is_own and (other := self._overridden(state, field_name)) is not None:
             form.fields[field_name] = other
             return other.get_bound_field(form, field_name)
         if _shows_default_by_relation(state, field_name):
@@ -161,7 +163,7 @@ class ColumnField(EonFormField):
         if state.columns.get(name) is not self._column or (state.own and name in state.own.fields):
             return None
         description = state.model.fields.get(name) if state.model else None
-        if description is self._description or (description and description.declared == self.type):
+        if description and description.declared == self.type:
             return None
         stock = self._as_stock()
         if description is None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.forms import BaseForm
 from django.utils.translation import gettext as _
 
 from eon_django._model_rules import model_rules
@@ -20,18 +21,26 @@ if TYPE_CHECKING:
 
 def post_clean(state: FormState, stock: Callable[[], None]) -> None:
     form, instance = state.form, state.instance
-    if instance is None or not _has_types(state):
+    if instance is None or not (is_declaring(instance) or _has_other_types(state)):
         stock()
     else:
-        _restore_untouched(state, instance)
+        is_stored = not instance._state.adding
+        if is_stored and getattr(instance, "eon_rules", None):
+            _restore_untouched(state, instance)
         submit = _hand_over(state, instance)
         try:
             stock()
         finally:
             end_submit(instance)
-        _note_changes_by_parent(state, instance, submit.before)
+        if is_stored:
+            _note_changes_by_parent(state, instance, submit.before)
         state.cleaning.assigned = vars(submit.before), vars(instance).copy()
-    # Until now an empty list has kept each skipped field away from the model's validation.
+    if form.errors:
+        _remove_empty_errors(form)
+
+
+def _remove_empty_errors(form: BaseForm) -> None:
+    """Until now an empty list has kept each skipped field away from the model's validation."""
     skipped = [name for name, errors in form.errors.items() if not errors]
     for name in skipped:
         del form.errors[name]
@@ -40,26 +49,22 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
         form.add_error(skipped[0], ValidationError(message, "missing_parameter"))
 
 
-def _has_types(state: FormState) -> bool:
+def _has_other_types(state: FormState) -> bool:
     has_documents = state.shortcut is not None and state.shortcut.has_documents
-    return is_declaring(state.instance) or has_documents or state.own is not None
+    return has_documents or state.own is not None
 
 
 def _restore_untouched(state: FormState, instance: models.Model) -> None:
-    if getattr(instance, "eon_rules", None) and not instance._state.adding:
-        cleaned = state.form.cleaned_data
-        for name in watched_columns(state, model_rules(type(instance))) & cleaned.keys():
-            cleaned[name] = restore_untouched(state, name, cleaned[name])
+    cleaned = state.form.cleaned_data
+    for name in watched_columns(state, model_rules(type(instance))) & cleaned.keys():
+        cleaned[name] = restore_untouched(state, name, cleaned[name])
 
 
 def _hand_over(state: FormState, instance: models.Model) -> Submit:
-    end_submit(instance)
     submit, cleaning = begin_submit(instance), state.cleaning
-    state.before = submit.original = state.before or submit.before
-    submit.fields = state.rule_fields
+    submit.form, state.before = state, state.before or submit.before
     submit.checked = cleaning.checked | cleaning.changed
-    submit.failed, submit.memo = {*state.form.errors, *cleaning.failed}, cleaning.memo
-    submit.context, submit.secrets = state.form_context, state.secret_names
+    submit.failed = {*state.form.errors, *cleaning.failed}
     for name, (attribute, _value) in cleaning.changed.items():
         setattr(instance, name, attribute)
     return submit
@@ -68,7 +73,7 @@ def _hand_over(state: FormState, instance: models.Model) -> Submit:
 def _note_changes_by_parent(state: FormState, row: Any, before: models.Model) -> None:
     """Count as changed what an inline's parent gave another value, or the row is not saved."""
     form = state.form
-    for parent in () if row._state.adding else state.parents:
+    for parent in state.parents:
         for name, column in state.columns.items():
             if not column.generated and parent in state.plan.sources(name):
                 changed = name if name in form.fields else parent

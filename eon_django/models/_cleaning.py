@@ -36,20 +36,17 @@ class RowCleaning(RuleWalk):
         errors: dict[str, list[ValidationError]],
     ) -> None:
         self._submit = submit = current_submit(instance)
-        context = LazyContext(own_context(instance), submit.context if submit else dict)
-        super().__init__(
-            model_plan(type(instance), record),
-            type(instance),
-            context,
-            submit.memo if submit else None,
-        )
+        self._state = state = submit.form if submit else None
+        context = LazyContext(own_context(instance), state.form_context if state else dict)
+        model = type(instance)
+        super().__init__(model_plan(model, record), model, context, state.memo if state else None)
         self._instance, self._typed = instance, record.fields
         self._excluded, self._errors = excluded, errors
         self.row = submit.before if submit else instance
         self.creating = instance._state.adding
         #: The columns that were left as they are, because a sibling failed.
         self.skipped: set[str] = set()
-        self._form = submit.fields if submit else None
+        self._form = state.rule_fields if state else None
         if self._form is not None:
             self._form.model_walk = self
 
@@ -141,8 +138,8 @@ class RowCleaning(RuleWalk):
             self.skipped.add(key)
 
     def secrets(self) -> Iterable[str]:
-        if self._submit and self._submit.secrets:
-            return self._submit.secrets()
+        if self._state is not None:
+            return [*self._state.secret_names()]
         excluded = [name for name, each in self.columns.items() if each.name in self._excluded]
         return [*excluded, *password_columns(type(self._instance))]
 
@@ -210,7 +207,7 @@ class RowCleaning(RuleWalk):
     def _before(self) -> models.Model:
         row, named = self._instance, self.columns
         if self._submit is not None:
-            return self._submit.original or self._submit.before
+            return self._state.before if self._state else self._submit.before
         read = (key for rule in self._rules.all if rule.is_about_change for key in rule.keys)
         joined = [k for k in read if k in named and named[k].is_relation and named[k].name == k]
         rows = type(row)._base_manager.db_manager(hints={"instance": row}).filter(pk=row.pk)

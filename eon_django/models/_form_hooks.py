@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from django.apps import apps
 from django.db import models
 
-from eon_django._submit import begin_submit
+from eon_django._submit import SUBMIT, begin_submit
 from eon_django._uses import is_declaring
 
 if TYPE_CHECKING:
@@ -114,6 +114,8 @@ def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> 
 
 
 def _save_form_data(column: Column, save: Callable[..., Any], instance: Any, data: Any) -> None:
-    if _stays_hooked(column) and is_declaring(instance):
+    if (submit := instance.__dict__.get(SUBMIT)) is not None:
+        submit.assigned.add(column.name)
+    elif _stays_hooked(column) and is_declaring(instance):
         begin_submit(instance).assigned.add(column.name)
     save(instance, data)

@@ -10,7 +10,7 @@ from django.db import models
 from django.db.models.signals import class_prepared
 from django.dispatch import receiver
 
-from eon_django._submit import end_submit
+from eon_django._submit import SUBMIT
 from eon_django._uses import Use, finder
 from eon_django.models._form_hooks import connect_forms
 
@@ -56,7 +56,7 @@ class EonModelMixin(_Base):
             super().full_clean(*args, **kwargs)
         finally:
             own.pop("_eon_skipped", None)
-            end_submit(self)
+            own.pop(SUBMIT, None)
 
     def validate_unique(self, exclude: Collection[str] | None = None) -> None:
         if skipped := self.__dict__.get("_eon_skipped"):

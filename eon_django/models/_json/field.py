@@ -362,10 +362,10 @@ class EonJSONField(DocumentColumn, TypedJSONField, Generic[_Value, _Assigned, _N
     # Cleaning
 
     def clean(self, value: Any, model_instance: models.Model | None) -> Any:
-        form = current_submit(model_instance)
-        is_from_form = form is not None and form.checked.get(self.name, (ABSENT,))[0] is value
+        submit = current_submit(model_instance)
+        is_from_form = submit and submit.checked.get(self.name, (ABSENT,))[0] is value
         if not is_from_form or self._as_stored(value) is ABSENT:
-            batch = form.memo.batch if form and form.memo else Batch()
+            batch = submit.form.memo.batch if submit and submit.form else Batch()
             value = batch.call(_spelling(model_instance, value), self._cleaned, value)
         if not isinstance(value, Unchecked):
             if value is not None or self.null:
