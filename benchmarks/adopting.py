@@ -148,9 +148,15 @@ def _write_project(folder: Path, variant: str) -> str:
     lines += map(inspect.getsource, (everyday.Venue, Columns))
     if variant != "stock":
         lines.append("from eon_django.models import EonModelMixin")
-    if variant == "rules declared":
+    if variant in ("rules declared", _FIVE_RULES):
         lines += ["import eon", "from eon.types import Date, Integer"]
-        lines += [inspect.getsource(TypedEvent), "Event = TypedEvent"]
+        typed = inspect.getsource(TypedEvent)
+        if variant == _FIVE_RULES:
+            lines.append("from eon.rules import AtLeastOne, Check, Forbidden, Immutable, Required")
+            lines.append(typed.replace("(EonModelMixin, Columns)", ""))  # It only lends its decl.
+            lines += [inspect.getsource(RuledEvent), "Event = RuledEvent"]
+        else:
+            lines += [typed, "Event = TypedEvent"]
     else:
         lines.append(f"class Event({'' if variant == 'stock' else 'EonModelMixin, '}Columns): ...")
     urls = _URLS.format(module="eon_django.rest", base="EonModelSerializer")
@@ -168,7 +174,8 @@ def start_up(rounds: int) -> Iterator[Comparison]:
     """What start-up puts off is paid when the URLs are loaded, so that is measured too."""
     with_urls = "django.setup()\nfrom django.urls import resolve\nresolve('/events/')"
     with tempfile.TemporaryDirectory() as root:
-        projects = {name: _write_project(Path(root, name), name) for name in _MODELS}
+        variants = [*_MODELS, _FIVE_RULES]
+        projects = {name: _write_project(Path(root, name), name) for name in variants}
         for what, code, target in [
             ("`django.setup()`", "django.setup()", _TARGET),
             ("`django.setup()` and the URLs", with_urls, None),
