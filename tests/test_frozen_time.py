@@ -32,6 +32,7 @@ def use():
     error = stay.test_error(value | {"end": dt.date(2029, 1, 1)})
     assert [issue.code for issue in error.issues] == ["min_value"]
     early = Date(max=dt.date(2030, 1, 1))
+    assert type(Date(max="2030-01-01").args["max"]) is dt.date
     assert eon.from_json(early.to_json()) == early
 
     class Day(EonSerializer):

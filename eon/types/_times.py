@@ -89,14 +89,15 @@ def _clock(match: re.Match[str], *, cut: bool = False) -> time:
         raise Invalid(_NO_SUCH_TIME, details={}) from None
 
 
-def _bound(cls: Any, name: str) -> Callable[[Any], Any]:
-    # Not ``cls is date``: freezegun swaps the classes behind these names while a test runs.
+def _bound(name: str) -> Callable[[Any], Any]:
     def prepare(value: Any) -> Any:
+        # Looked up each time: freezegun swaps the classes behind these names while a test runs.
+        cls: Any = {"date": date, "time": time, "datetime": datetime}[name]
         value = cls.fromisoformat(value) if isinstance(value, str) else value
-        if not isinstance(value, cls) or (name == "date" and isinstance(value, datetime)):
+        if not isinstance(value, cls) or (cls is date and isinstance(value, datetime)):
             raise TypeError(f"it must be a {name}.")
-        if name != "date" and (value.utcoffset() is None) == (name == "datetime"):
-            raise ValueError(f"it must have {'no' if name == 'time' else 'a'} time zone.")
+        if cls is not date and (value.utcoffset() is None) == (cls is datetime):
+            raise ValueError(f"it must have {'no' if cls is time else 'a'} time zone.")
         return value
 
     return prepare
@@ -123,7 +124,7 @@ def _precision(value: Any) -> Any:
 class Date(Prim[date]):
     """A day, written 2026-12-31."""
 
-    parameters = bounds("date", _bound(date, "date"))
+    parameters = bounds("date", _bound("date"))
     messages = {"invalid": _("Must be a date in the form YYYY-MM-DD."), **_BOUND_MESSAGES}
     examples = ["2026-12-31"]
     widget = "date"
@@ -172,7 +173,7 @@ class Date(Prim[date]):
 class Time(Prim[time]):
     """A time of day with no time zone, written 14:30:00."""
 
-    parameters = bounds("time", _bound(time, "time"))
+    parameters = bounds("time", _bound("time"))
     messages = {"invalid": _("Must be a time in the form HH:MM or HH:MM:SS."), **_BOUND_MESSAGES}
     examples = ["14:30:00"]
     widget = "time"
@@ -204,7 +205,7 @@ class DateTime(Prim[datetime]):
     """A moment, written 2026-12-31T14:30:00Z. Its value is aware, and in UTC."""
 
     parameters = [
-        *bounds("moment", _bound(datetime, "datetime")),
+        *bounds("moment", _bound("datetime")),
         option(
             "timezone",
             None,
