@@ -168,3 +168,34 @@ with ThreadPoolExecutor(len(uses)) as pool:
     assert all(pool.map(lambda use: use(), uses))
 """
     )
+
+
+def test_a_column_that_nothing_reads_can_be_wrapped_and_copied_before_the_first_form():
+    run(
+        SETUP
+        + DECLARE
+        + """
+import copy
+
+class Guesthouse(EonModelMixin, models.Model):
+    beds, name = models.IntegerField(), models.TextField()
+    eon_decl = {"beds": Integer(min=1)}
+    class Meta:
+        app_label = "eon_django"
+
+class Plain(models.Model):
+    class Meta:
+        app_label = "eon_django"
+
+column = Guesthouse._meta.get_field("name")
+twin = copy.deepcopy(column)
+twin.name = None
+Plain.add_to_class("title", twin)
+save = column.save_form_data
+column.save_form_data = lambda row, text: save(row, text.upper())
+
+for model, name, saved in [(Plain, "title", "inn"), (Guesthouse, "name", "INN")]:
+    form = forms.modelform_factory(model, fields=[name])({name: "inn"})
+    assert form.is_valid() and getattr(form.instance, name) == saved
+"""
+    )

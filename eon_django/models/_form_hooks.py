@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 #: On a hooked column that is not yet known to be read, the models that may read it, with
 #: what they declared.
 _READERS = "_eon_possible_readers"
-_HOOKS = ("formfield", "save_form_data", _READERS)
 
 
 def connect_forms(model: type[models.Model], has_mixin: bool) -> None:
@@ -63,9 +62,10 @@ def _connect(model: type[models.Model]) -> None:
         if "formfield" not in own:
             own[_READERS] = {}
             own["formfield"] = partial(_formfield, column, column.formfield)
-            if not column.many_to_many:  # That is saved long after the form is cleaned.
-                own["save_form_data"] = partial(_save_form_data, column, column.save_form_data)
         if (readers := own.get(_READERS)) is not None:
+            # A many-to-many field is saved long after the form is cleaned.
+            if not (readers or column.many_to_many):
+                own["save_form_data"] = partial(_save_form_data, column, column.save_form_data)
             own[_READERS] = {model: declared, **readers}
 
 
@@ -74,9 +74,15 @@ def _declared(model: type[models.Model]) -> list[Any]:
 
 
 def _disconnect(column: Column) -> None:
-    if getattr(vars(column).get("formfield"), "func", None) is _formfield:
-        for name in _HOOKS:
-            vars(column).pop(name, None)
+    """Remove the hooks, but not what other code has put in their place."""
+    own = vars(column)
+    for name, hook in (("save_form_data", _save_form_data), ("formfield", _formfield)):
+        if getattr(own.get(name), "func", None) is hook:
+            own.pop(name, None)
+    if "formfield" in own:  # It still calls the hook, which is to find no reader.
+        own[_READERS] = {}
+    else:
+        own.pop(_READERS, None)
 
 
 def _disconnect_copy(column: Column) -> Column | None:
@@ -90,9 +96,12 @@ def _disconnect_copy(column: Column) -> Column | None:
 
 
 def _stays_hooked(column: Column) -> bool:
-    """Return whether a column is read, and take the hooks from one that is not."""
+    """Unhook a column if it is now sure that nothing reads it, and then return ``False``."""
     if (readers := column.__dict__.get(_READERS)) is None:
         return True
+    for model in apps.get_models() if readers and apps.models_ready else ():
+        for each in model._meta.local_fields:
+            _disconnect_copy(each)  # It may have been added to a model that declares nothing.
     if any(any(map(is_not, old, _declared(model))) for model, old in readers.items()):
         return True  # A test may have replaced a decl, and will put it back.
     from eon_django.models._read_columns import read_columns
@@ -107,7 +116,8 @@ def _stays_hooked(column: Column) -> bool:
 
 def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:
     if not _stays_hooked(column):
-        return formfield(**kwargs)
+        return (formfield if "formfield" in vars(column) else column.formfield)(**kwargs)
+    import eon_django.forms  # noqa: F401 - Before a part of it, or threads could deadlock.
     from eon_django.forms._model_fields import column_formfield
 
     return column_formfield(column, formfield, **kwargs)
