@@ -20,4 +20,7 @@ def on_demand(namespace: dict[str, Any], modules: Mapping[str, Iterable[str]]) -
         found = namespace[name] = getattr(import_module(homes[name]), name)
         return found
 
-    namespace.update(__getattr__=get, __dir__=lambda: [*{*namespace, *homes}])
+    def names() -> set[str]:
+        return {*namespace, *homes} - {"TYPE_CHECKING", "on_demand"}
+
+    namespace.update(__getattr__=get, __dir__=names)

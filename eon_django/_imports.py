@@ -11,7 +11,10 @@ from typing import Any
 
 
 def on_demand(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
-    """Return a package's ``__getattr__``. ``modules`` gives each name's relative module."""
+    """Return a package's ``__getattr__``. ``modules`` gives each name's relative module.
+
+    eon has such a function too, but a model that declares nothing must not import eon.
+    """
 
     def get(name: str) -> Any:
         if name not in modules:

@@ -118,7 +118,7 @@ class RowShortcut:
 
 
 def _is_common(base: type) -> bool:
-    """Return whether every model with the mixin has a base."""
+    """Return whether every model with the mixin has this base."""
     return base in models.Model.__mro__ or base.__module__ == "eon_django.models"
 
 

@@ -20,6 +20,7 @@ class DocumentField(ModelField):
     """
 
     def __new__(cls, model_field: Any, **kwargs: Any) -> Any:
+        import eon_django.rest  # noqa: F401 - Before a part of it, or threads could deadlock.
         from eon_django.rest._fields.model import ColumnField
 
         if kwargs.get("style") == {"base_template": "textarea.html"}:

@@ -1,4 +1,4 @@
-"""Imports form no circle of more than three files, those for annotations and in functions too."""
+"""Imports form no large circle, counting those in functions, and no deadlock."""
 
 import ast
 from pathlib import Path
@@ -11,8 +11,9 @@ FILES = {
 }
 
 
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text())):
+def imported(path, at_once=False):
+    tree = ast.parse(path.read_text())
+    for node in tree.body if at_once else ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -22,14 +23,15 @@ def imported(path):
             yield from (each.value for each in node.args if isinstance(each, ast.Constant))
 
 
-def circles(graph):
-    def reach(start):
-        found = [start]
-        for module in found:
-            found += graph[module].difference(found)
-        return found
+def reach(graph, start):
+    found = [start]
+    for module in found:
+        found += graph[module].difference(found)
+    return found
 
-    reached = {module: reach(module) for module in graph}
+
+def circles(graph):
+    reached = {module: reach(graph, module) for module in graph}
     return {frozenset(m for m in reached[module] if module in reached[m]) for module in graph}
 
 
@@ -41,3 +43,19 @@ def test_a_circle_is_found():
 def test_no_circle_has_more_than_three_files():
     graph = {module: FILES.keys() & imported(path) for module, path in FILES.items()}
     assert [sorted(circle) for circle in circles(graph) if len(circle) > 3] == []
+
+
+def test_a_package_is_imported_before_a_part_that_it_needs():
+    """Python locks the part first, and so deadlocks with a thread that starts from the package."""
+    graph = {module: FILES.keys() & imported(path, at_once=True) for module, path in FILES.items()}
+    packages = [module for module, path in FILES.items() if path.name == "__init__.py"]
+    needed = {p: {m for m in reach(graph, p) if m.startswith(f"{p}.")} for p in packages}
+    hazards = [
+        (module, package)
+        for module, path in FILES.items()
+        if not module.startswith("eon_django.checks")  # They run in one thread.
+        for names in [set(imported(path))]
+        for package, parts in needed.items()
+        if parts & names and package not in names and not f"{module}.".startswith(f"{package}.")
+    ]
+    assert hazards == []

@@ -55,7 +55,8 @@ class _JointForm:
     _eon_is_judged = False
 
     def is_valid(self: Any) -> bool:
-        from eon_django.forms._inlines import all_valid, edited_relations  # Not at start-up.
+        from eon_django.forms import all_valid  # Not needed at start-up.
+        from eon_django.forms._inlines import edited_relations
 
         if not self._eon_is_judged:
             self._eon_is_judged = True

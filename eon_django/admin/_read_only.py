@@ -129,6 +129,8 @@ def _lock_stored_rows(owner: Any, inline: Any) -> bool:
 
 @cache
 def _with_locked_rows(cls: Any) -> type:
+    """Return a subclass of the admin's helper for an inline, which lays out stored rows anew."""
+
     def rows(inline: Any) -> Iterator[Any]:
         for row in cls.__iter__(inline):
             if row.original is not None:

@@ -22,6 +22,7 @@ from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 import eon
+import eon_django.forms  # noqa: F401 - Before a part of it, or threads could deadlock.
 from eon.adapters import Display, describe
 from eon_django._columns import DocumentColumn, Unchecked, columns
 from eon_django._context import LazyContext, own_context

@@ -40,7 +40,10 @@ def post_clean(state: FormState, stock: Callable[[], None]) -> None:
 
 
 def _remove_empty_errors(form: BaseForm) -> None:
-    """Until now an empty list has kept each skipped field away from the model's validation."""
+    """Remove the empty lists that have kept skipped fields away from the model's validation.
+
+    If there was no other error, the form gets one, since it must not pass.
+    """
     skipped = [name for name, errors in form.errors.items() if not errors]
     for name in skipped:
         del form.errors[name]

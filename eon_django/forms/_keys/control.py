@@ -11,6 +11,7 @@ from django.db.models import BLANK_CHOICE_DASH
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+import eon_django.types  # noqa: F401 - Before a part of it, or threads could deadlock.
 from eon.adapters import ABSENT, Description
 from eon_django.forms._keys.tickets import search_url
 from eon_django.forms._widget_values import Choice

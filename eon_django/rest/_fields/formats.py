@@ -62,7 +62,7 @@ class _Notation:
 
 class _Moment(_Notation):
     def __init__(self, stock: Any, kind: Any, name: str) -> None:
-        """``name`` starts the names of DRF's settings."""
+        """``name`` is the prefix of DRF's settings, such as ``DATE``."""
         super().__init__(stock, kind.fromisoformat)
         self._name = name
         self._formats = self._option("input_formats", f"{name}_INPUT_FORMATS")
