@@ -4,14 +4,14 @@ Two public methods are replaced on each column object that they read, and one on
 ``_meta``. No class is changed.
 
 Which columns they read, only the checker can tell, and start-up does without it. So all are hooked,
-and one that is not read gets its own methods back when a form first comes to it.
+and those that are not read get their own methods back with the model's first form.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from functools import partial
-from operator import is_not
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from operator import is_
 from typing import TYPE_CHECKING, Any
 
 from django.apps import apps
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 #: On a hooked column that is not yet known to be read, the models that may read it, with
 #: what they declared.
 _READERS = "_eon_possible_readers"
+_Readers = dict[type[models.Model], list[Any]]
 
 
 def connect_forms(model: type[models.Model], has_mixin: bool) -> None:
@@ -57,7 +58,7 @@ def _add_field(model: type[models.Model], add: Any, field: Any, *args: Any, **kw
 
 def _connect(model: type[models.Model]) -> None:
     declared = _declared(model)
-    for column in (*model._meta.concrete_fields, *model._meta.many_to_many):
+    for column in _all_columns(model):
         own = vars(column)
         if "formfield" not in own:
             own[_READERS] = {}
@@ -67,6 +68,10 @@ def _connect(model: type[models.Model]) -> None:
             if not (readers or column.many_to_many):
                 own["save_form_data"] = partial(_save_form_data, column, column.save_form_data)
             own[_READERS] = {model: declared, **readers}
+
+
+def _all_columns(model: type[models.Model]) -> list[Any]:
+    return [*model._meta.concrete_fields, *model._meta.many_to_many]
 
 
 def _declared(model: type[models.Model]) -> list[Any]:
@@ -97,21 +102,33 @@ def _disconnect_copy(column: Column) -> Column | None:
 
 def _stays_hooked(column: Column) -> bool:
     """Unhook a column if it is now sure that nothing reads it, and then return ``False``."""
-    if (readers := column.__dict__.get(_READERS)) is None:
+    own = column.__dict__
+    if (readers := own.get(_READERS)) is None:
         return True
-    for model in apps.get_models() if readers and apps.models_ready else ():
-        for each in model._meta.local_fields:
-            _disconnect_copy(each)  # It may have been added to a model that declares nothing.
-    if any(any(map(is_not, old, _declared(model))) for model, old in readers.items()):
-        return True  # A test may have replaced a decl, and will put it back.
+    if readers and _declare_as_before(readers):
+        _disconnect_unread(readers)
+    return "formfield" in own and own.get(_READERS) != {}
+
+
+def _declare_as_before(readers: _Readers) -> bool:
+    """A test may have replaced a decl, and will put it back."""
+    return all(all(map(is_, old, _declared(model))) for model, old in readers.items())
+
+
+def _disconnect_unread(owners: Iterable[type[models.Model]]) -> None:
+    """Decide for all the columns of some models at once."""
     from eon_django.models._read_columns import read_columns
 
-    if not any(each is column for model in readers for each in read_columns(model)):
-        _disconnect(column)
-        return False
-    if apps.models_ready:  # Until then, a column counts as read wherever there is doubt.
-        vars(column).pop(_READERS, None)
-    return True
+    for model in apps.get_models() if apps.models_ready else ():
+        for column in model._meta.local_fields:
+            _disconnect_copy(column)  # It may have been added to a model that declares nothing.
+    read_by = cache(lambda model: set(map(id, read_columns(model))))
+    for column in (column for model in owners for column in _all_columns(model)):
+        if (readers := vars(column).get(_READERS)) and _declare_as_before(readers):
+            if not any(id(column) in read_by(model) for model in readers):
+                _disconnect(column)
+            elif apps.models_ready:  # Until then, a column counts as read wherever there is doubt.
+                vars(column).pop(_READERS, None)
 
 
 def _formfield(column: Column, formfield: Callable[..., Any], **kwargs: Any) -> Any:

@@ -225,8 +225,8 @@ def test_columns_that_a_nested_serializer_spreads_are_checked():
 
 
 def test_a_column_that_no_type_reads_is_left_as_django_made_it():
-    assert forms.fields_for_model(Parcel)["note"].bound_field_class is None
-    changed = [each.name for each in Parcel._meta.fields[1:] if {"formfield"} & vars(each).keys()]
+    assert forms.fields_for_model(Parcel, ["note"])["note"].bound_field_class is None
+    changed = [each.name for each in Parcel._meta.fields if {"formfield"} & vars(each).keys()]
     assert changed == ["phone", "address"]
 
 
