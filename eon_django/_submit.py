@@ -31,7 +31,7 @@ class Submit:
 
 def begin_submit(instance: models.Model) -> Submit:
     """Start a new submit, in the place of any that was left."""
-    instance.__dict__.pop(SUBMIT, None)
+    end_submit(instance)
     submit = instance.__dict__[SUBMIT] = Submit(copy_row(instance))
     return submit
 

@@ -148,8 +148,7 @@ class ColumnField(EonFormField):
 
     def get_bound_field(self, form: forms.BaseForm, field_name: str) -> forms.BoundField:
         state = form_state(form)
-        is_own = state.model and state.model.fields.get(field_name) is self._description
-        if not is_own and (other := self._overridden(state, field_name)) is not None:
+        if (other := self._overridden(state, field_name)) is not None:
             form.fields[field_name] = other
             return other.get_bound_field(form, field_name)
         if _shows_default_by_relation(state, field_name):
@@ -160,9 +159,11 @@ class ColumnField(EonFormField):
 
     def _overridden(self, state: FormState, name: str) -> forms.Field | None:
         """Return the field for a proxy or a child that gives the column another type, or none."""
+        description = state.model.fields.get(name) if state.model else None
+        if description is self._description:
+            return None
         if state.columns.get(name) is not self._column or (state.own and name in state.own.fields):
             return None
-        description = state.model.fields.get(name) if state.model else None
         if description and description.declared == self.type:
             return None
         stock = self._as_stock()

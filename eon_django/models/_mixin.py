@@ -76,9 +76,7 @@ def _declared() -> Any:
 
 @receiver(class_prepared)
 def _connect_forms(sender: type[models.Model], **kwargs: Any) -> None:
-    is_hooked = any("formfield" in vars(column) for column in sender._meta.local_fields)
-    if is_hooked or hasattr(sender, "eon_decl") or hasattr(sender, "eon_rules"):
-        connect_forms(sender, issubclass(sender, EonModelMixin))
+    connect_forms(sender, issubclass(sender, EonModelMixin))
 
 
 @finder
